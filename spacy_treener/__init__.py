@@ -1,0 +1,29 @@
+"""Tree-structured named entities for spaCy.
+
+The names in `__all__` are the public Python interface; the submodules are private. spaCy imports
+this package in every program that uses spaCy, so each name is loaded on first use.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "Document": "trees.document",
+    "EntityTree": "trees.tree",
+    "Node": "trees.nodes",
+    "TreenerError": "errors",
+    "tree_of": "trees.tree",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("spacy-treener")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""spaCy components and extensions: thin adapters over the models."""

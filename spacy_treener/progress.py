@@ -1,0 +1,23 @@
+"""Messages and progress bars, on standard error so that standard output can be piped."""
+
+import logging
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+logger = logging.getLogger("spacy_treener")
+
+
+def say(message: str) -> None:
+    """Tell the user, unless they raised the `spacy_treener` logger's level above INFO."""
+    if logger.level <= logging.INFO:
+        print(message, file=sys.stderr, flush=True)
+
+
+def progress(items: Iterable[Any] | None, title: str, **options: Any) -> Any:
+    """A tqdm bar that shows on a terminal once the work has taken a second."""
+    from tqdm import tqdm
+
+    quiet = logger.level > logging.INFO
+    shown = not quiet and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    return tqdm(items, desc=title, delay=1, leave=False, disable=not shown, **options)

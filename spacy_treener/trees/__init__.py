@@ -1,0 +1,1 @@
+"""Entity trees: nodes, the tree type and the five representations."""

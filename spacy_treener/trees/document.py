@@ -1,0 +1,87 @@
+"""Text with nodes on its characters: what formats read and write, and what scorers compare."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from spacy.tokens import Doc, Span, SpanGroup
+
+from ..errors import Losses
+from .nodes import Node
+
+
+@dataclass
+class Document:
+    """A text and its entity nodes, independent of any tokenizer."""
+
+    text: str
+    nodes: list[Node] = field(default_factory=list)
+    #: The source's own tokens, as character ranges, if it has any.
+    tokens: list[tuple[int, int]] | None = None
+    #: The character offset of each sentence's start, if the source marks them.
+    sentences: list[int] | None = None
+    id: str | None = None
+    #: Other columns and fields of the source, as JSON values.
+    meta: dict[str, Any] = field(default_factory=dict)
+    #: "file:line", for messages.
+    place: str = field(default="", compare=False)
+    #: Further span groups by key, such as the phrases of a syntax tree.
+    groups: dict[str, list[Node]] = field(default_factory=dict)
+
+
+def group_scores(group: SpanGroup) -> Sequence[float | None]:
+    """One score per span; all `None` if there are none, or an edit has put them out of step."""
+    scores = group.attrs.get("scores")
+    if scores is None or len(scores) != len(group):
+        return [None] * len(group)
+    return [None if score is None or score != score else float(score) for score in scores]
+
+
+def token_nodes(doc: Doc, key: str) -> list[Node]:
+    """A span group as nodes on tokens, in the group's order. A missing group is empty."""
+    if key not in doc.spans:
+        return []
+    group = doc.spans[key]
+    return [Node(s.start, s.end, s.label_, score) for s, score in zip(group, group_scores(group))]
+
+
+def char_nodes(doc: Doc, key: str) -> list[Node]:
+    """A span group as nodes on characters, in the group's order. A missing group is empty."""
+    if key not in doc.spans:
+        return []
+    group = doc.spans[key]
+    return [
+        Node(s.start_char, s.end_char, s.label_, score)
+        for s, score in zip(group, group_scores(group))
+    ]
+
+
+def align(
+    nodes: Iterable[Node],
+    tokens: Sequence[tuple[int, int]],
+    losses: Losses | None = None,
+    place: str = "",
+) -> list[Node]:
+    """Move nodes from characters to tokens, widening those whose edge falls inside a token."""
+    starts = [start for start, _ in tokens]
+    ends = [end for _, end in tokens]
+    losses = losses or Losses()
+    aligned = []
+    for node in nodes:
+        first, last = bisect_right(ends, node.start), bisect_left(starts, node.end)
+        if first >= last or node.start >= node.end:
+            losses.add("dropped: covers no word", place)
+            continue
+        if starts[first] < node.start or ends[last - 1] > node.end:
+            losses.add("moved: an edge falls inside a token", place)
+        aligned.append(Node(first, last, node.label, node.score))
+    return aligned
+
+
+def set_group(doc: Doc, key: str, nodes: Sequence[Node]) -> None:
+    """Store nodes on tokens as a span group, with their scores where spancat keeps its own."""
+    group = SpanGroup(doc, name=key, spans=[Span(doc, n.start, n.end, n.label) for n in nodes])
+    if any(node.score is not None for node in nodes):
+        group.attrs["scores"] = [node.score for node in nodes]
+    doc.spans[key] = group

@@ -1,0 +1,144 @@
+"""Labelled spans in preorder: the flat form of an entity tree."""
+
+from bisect import bisect_left, insort
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations, groupby
+from typing import NamedTuple
+
+from ..errors import Losses
+
+
+class Node(NamedTuple):
+    """A labelled span, `end` excluded: characters in a `Document`, tokens in a model."""
+
+    start: int
+    end: int
+    label: str
+    score: float | None = None
+
+
+def preorder(nodes: Iterable[Node], order: Mapping[str, int] | None = None) -> list[Node]:
+    """Sort parents before children. Equal bounds follow `order` if given, else stay as listed."""
+    ranks = order or {}
+    return sorted(nodes, key=lambda node: (node.start, -node.end, ranks.get(node.label, 0)))
+
+
+def nest(
+    nodes: Iterable[Node],
+    order: Mapping[str, int] | None = None,
+    losses: Losses | None = None,
+    place: str = "",
+) -> list[Node]:
+    """Make any spans a tree in preorder, dropping the empty, the repeated and the crossing.
+
+    Of two spans that cross, the longer stays; of two equally long, the earlier.
+    """
+    listed = preorder(nodes, order)
+    filled = [node for node in listed if node.start < node.end]
+    distinct: dict[tuple[int, int, str], Node] = {}
+    for node in filled:
+        distinct.setdefault(node[:3], node)
+    kept = list(distinct.values())
+    if _cross(kept):
+        kept = _without_crossing(kept)
+    if losses is not None:
+        losses.add("dropped: empty span", place, len(listed) - len(filled))
+        losses.add("dropped: repeats another span", place, len(filled) - len(distinct))
+        losses.add("dropped: crosses a longer or earlier span", place, len(distinct) - len(kept))
+    return kept
+
+
+def _cross(nodes: Sequence[Node]) -> bool:
+    return any(p >= 0 and node.end > nodes[p].end for node, p in zip(nodes, parents(nodes)))
+
+
+def _without_crossing(nodes: list[Node]) -> list[Node]:
+    # Taken longest first, a span crosses a kept one exactly when a kept edge lies inside it.
+    edges: list[int] = []
+    dropped = set()
+    for node in sorted(nodes, key=lambda node: (node.start - node.end, node.start)):
+        if bisect_left(edges, node.start + 1) < bisect_left(edges, node.end):
+            dropped.add(node[:2])
+        else:
+            insort(edges, node.start)
+            insort(edges, node.end)
+    return [node for node in nodes if node[:2] not in dropped]
+
+
+def parents(nodes: Sequence[Node]) -> list[int]:
+    """The index of each node's parent in a preorder list; -1 at the top level."""
+    found: list[int] = []
+    open_nodes: list[int] = []
+    for index, node in enumerate(nodes):
+        while open_nodes and nodes[open_nodes[-1]].end <= node.start:
+            open_nodes.pop()
+        found.append(open_nodes[-1] if open_nodes else -1)
+        open_nodes.append(index)
+    return found
+
+
+def depths(nodes: Sequence[Node]) -> list[int]:
+    """The depth of each node in a preorder list; 1 at the top level."""
+    found: list[int] = []
+    for parent in parents(nodes):
+        found.append(1 if parent < 0 else found[parent] + 1)
+    return found
+
+
+def components(nodes: Sequence[Node]) -> list[Node]:
+    """The innermost nodes of a preorder list."""
+    inner = set(parents(nodes))
+    return [node for index, node in enumerate(nodes) if index not in inner]
+
+
+def label_order(corpus: Iterable[Sequence[Node]], *, listed: bool = True) -> dict[str, int]:
+    """Rank the labels for spans on the same words: the lower rank is the parent.
+
+    Where the corpus lists its spans in preorder and `listed` is true, the commoner listing of a
+    pair decides. Otherwise the label that more often holds the other decides, and then the label
+    that more often has children at all.
+    """
+    stacked: Counter[tuple[str, str]] = Counter()
+    holds: Counter[tuple[str, str]] = Counter()
+    seen: Counter[str] = Counter()
+    branching: Counter[str] = Counter()
+    for nodes in corpus:
+        listed = listed and list(nodes) == preorder(nodes)
+        chains = [list(chain) for _, chain in groupby(nest(nodes), key=lambda node: node[:2])]
+        above = parents([chain[0] for chain in chains])
+        for chain, parent in zip(chains, above):
+            labels = [node.label for node in chain]
+            seen.update(labels)
+            stacked.update(combinations(labels, 2))
+            if parent >= 0:
+                holds.update((outer.label, inner) for outer in chains[parent] for inner in labels)
+        branching.update(node.label for parent in set(above) - {-1} for node in chains[parent])
+
+    def margin(pair: tuple[str, str]) -> tuple[float, ...]:
+        a, b = pair
+        return (
+            stacked[a, b] - stacked[b, a] if listed else 0,
+            holds[a, b] - holds[b, a],
+            branching[a] / seen[a] - branching[b] / seen[b],
+            1 if a < b else -1,
+        )
+
+    pairs = {max(pair, pair[::-1], key=margin) for pair in stacked}
+    labels = sorted(seen, key=lambda label: (-branching[label] / seen[label], label))
+    ranked = acyclic_order(labels, sorted(pairs, key=lambda p: (margin(p), p), reverse=True))
+    return {label: rank for rank, label in enumerate(ranked)}
+
+
+def acyclic_order(items: Sequence[str], pairs: Iterable[tuple[str, str]]) -> list[str]:
+    """Order `items` so that each pair holds, but for one that would close a cycle.
+
+    Earlier pairs take precedence, and the order of `items` breaks ties.
+    """
+    before: dict[str, set[str]] = {item: set() for item in items}
+    for first, second in pairs:
+        if first != second and second not in before[first] and first not in before[second]:
+            for item, earlier in before.items():
+                if item == second or second in earlier:
+                    earlier |= before[first] | {first}
+    return sorted(items, key=lambda item: len(before[item]))
