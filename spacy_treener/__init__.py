@@ -12,6 +12,7 @@ _HOMES = {
     "EntityTree": "trees.tree",
     "Node": "trees.nodes",
     "TreenerError": "errors",
+    "score": "scoring",
     "tree_of": "trees.tree",
 }
 __all__ = list(_HOMES)

@@ -1,0 +1,46 @@
+"""`doc._.tree` and `span._.tree`: getters that derive the tree from a span group."""
+
+from typing import TYPE_CHECKING
+
+from spacy.tokens import Doc, Span
+
+if TYPE_CHECKING:
+    from ..trees.tree import EntityTree
+
+# In the group's attrs rather than in `user_data`, which DocBin drops by default.
+_MARK = "treener_tree"
+
+
+def register_extensions() -> None:
+    """Add `_.tree` to Doc and Span, unless the name is taken. Safe to call again."""
+    for kind in (Doc, Span):
+        if not kind.has_extension("tree"):
+            kind.set_extension("tree", getter=_tree)
+
+
+def mark_tree(doc: Doc, key: str) -> None:
+    """Make `_.tree` follow `doc.spans[key]`. Call it after the group is set."""
+    for name, group in doc.spans.items():
+        if name == key != "sc":
+            group.attrs[_MARK] = True
+        else:
+            group.attrs.pop(_MARK, None)
+
+
+def tree_key(doc: Doc) -> str:
+    """The key of the span group that `_.tree` follows."""
+    for name, group in doc.spans.items():
+        if group.attrs.get(_MARK):
+            return name
+    if "sc" in doc.spans:
+        return "sc"
+    # `to_json` and `Doc.from_docs` drop the mark. A tree has at least as many spans as its
+    # components and is set after them, so the largest and latest group is the likeliest.
+    names = [name for name in reversed(list(doc.spans)) if name != "components"]
+    return max(names, key=lambda name: len(doc.spans[name]), default="sc")
+
+
+def _tree(words: Doc | Span) -> "EntityTree":
+    from ..trees.tree import tree_of
+
+    return tree_of(words, tree_key(words.doc))

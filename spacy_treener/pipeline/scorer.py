@@ -1,0 +1,36 @@
+"""The components' scorer. spaCy imports this module at start-up, so it imports little."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from spacy.training import Example
+from spacy.util import registry
+
+
+def score_examples(examples: Iterable[Example], spans_key: str = "sc", **_: Any) -> dict[str, Any]:
+    """spancat's scores and the slot error rate, on characters.
+
+    As in spaCy, an example whose reference lacks the span group is unannotated and is left out.
+    """
+    from ..scoring.comparison import compare
+    from ..scoring.metrics import label_scores
+    from ..trees.document import Document, char_nodes
+
+    gold, predicted = [], []
+    for example in examples:
+        if spans_key in example.reference.spans:
+            gold.append(Document(example.reference.text, char_nodes(example.reference, spans_key)))
+            predicted.append(Document(example.text, char_nodes(example.predicted, spans_key)))
+    scores = label_scores(compare(gold, predicted))
+    scores["per_type"] = {
+        label: {name: row[name] for name in "prf"} for label, row in scores["per_type"].items()
+    }
+    return {
+        f"spans_{spans_key}_{name}": scores[name] if gold else None
+        for name in ("p", "r", "f", "per_type", "ser")
+    }
+
+
+@registry.scorers("treener.tree_scorer.v1")
+def make_tree_scorer() -> Callable[..., dict[str, Any]]:
+    return score_examples
