@@ -89,7 +89,7 @@ def project(nodes: Sequence[Node], reference: str, noisy: str) -> list[Node]:
     ]
     sources = [i for i, _ in pairs]
     targets = [j for _, j in pairs]
-    claimed = set(targets)
+    claimed = {j for i, j in pairs if _in_word(reference[i])}
 
     def splits_word(text: str, edge: int) -> bool:
         return 0 < edge < len(text) and _in_word(text[edge - 1]) and _in_word(text[edge])
