@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..formats.words import uncrossed
 from .comparison import Comparison
 from .slots import COSTS, Slot
 
@@ -66,11 +67,8 @@ def _passages(one: Comparison) -> Iterator[Passage]:
 def _cuts(one: Comparison) -> list[int]:
     needed = {m.end(): _LONG if m["stop"] else _TOO_LONG for m in _BREAK.finditer(one.text)}
     needed |= dict.fromkeys(one.sentences, 1)
-    waiting = sorted((node[:2] for node in one.gold + one.predicted), reverse=True)
-    cuts, reach = [0], 0
-    for position, length in sorted(needed.items()):
-        while waiting and waiting[-1][0] < position:
-            reach = max(reach, waiting.pop()[1])
-        if reach <= position < len(one.text) and position - cuts[-1] >= length:
+    cuts = [0]
+    for position in uncrossed(needed, one.gold + one.predicted):
+        if cuts[-1] + needed[position] <= position < len(one.text):
             cuts.append(position)
     return cuts

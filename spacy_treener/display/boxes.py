@@ -1,0 +1,62 @@
+"""Nested coloured boxes over the running text, in HTML.
+
+The styles are inline, because notebooks differ in what they do with a style sheet, and the colours
+are translucent over the page's own, so that any theme works.
+"""
+
+from collections.abc import Mapping
+
+from ..trees.document import Document
+from ..trees.nodes import Node
+from .markup import INK, colour, direction, escape, one_line, tooltip, walk
+
+#: The colour of an error's outline and note.
+ERROR = "#d1242f"
+_STEP = 3  # pixels between a box and the box around it
+_CHIP = (
+    "font:600 11px/1 system-ui,sans-serif;padding:1px 4px;border-radius:3px;white-space:nowrap;"
+    "margin-inline-end:4px;vertical-align:1px;user-select:none;unicode-bidi:isolate"
+)
+
+
+def boxes(document: Document, notes: Mapping[Node, str] | None = None) -> str:
+    """An HTML fragment. A node in `notes` is outlined as an error, with its note beside it."""
+    notes = notes or {}
+    parts: list[str] = []
+    # For each open box: where its tag goes in `parts`, and the most boxes stacked inside it.
+    unclosed = [[0, 0]]
+    for step, value in walk(document):
+        if isinstance(value, str):
+            parts.append(escape(value))
+        elif step == "open":
+            unclosed.append([len(parts), 0])
+            parts.append("")
+        else:
+            index, inside = unclosed.pop()
+            unclosed[-1][1] = max(unclosed[-1][1], inside + 1)
+            parts[index] = _opening(value, inside, notes.get(value))
+            parts.append("</span>")
+    # The classes keep Jupyter's MathJax from typesetting the text between two dollar signs.
+    return (
+        f'<div class="treener tex2jax_ignore mathjax_ignore" dir="{direction(document.text)}" '
+        'style="font:15px/1.9 system-ui,sans-serif;white-space:pre-line;overflow-wrap:anywhere;'
+        f'text-align:start">{"".join(parts).strip()}</div>'
+    )
+
+
+def _opening(node: Node, inside: int, note: str | None) -> str:
+    fill, padding = colour(node.label), 1 + _STEP * inside
+    border = f"2px solid {ERROR}" if note else f"1px solid {colour(node.label, dark=True)}"
+    chips = _chip(node.label, fill, INK) + (_chip(note, ERROR, "#fff") if note else "")
+    # Padding does not push lines apart, so each box asks for the line height that it needs.
+    # The word joiner keeps a label on the line of its first word.
+    return (
+        f'<span title="{tooltip(node)}" style="background:{fill}24;border:{border};'
+        f"border-radius:{4 + inside}px;padding:{padding}px 3px;margin:0 1px;"
+        f'line-height:{28 + 2 * padding}px">{chips}&#8288;'
+    )
+
+
+def _chip(text: str, background: str, ink: str) -> str:
+    style = f"background:{background};color:{ink};{_CHIP}"
+    return f'<span style="{style}"><bdi>{escape(one_line(text))}</bdi></span>'

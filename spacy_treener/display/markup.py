@@ -1,0 +1,83 @@
+"""What the views share: the walk over a document, escaping, colours and text direction."""
+
+import colorsys
+import html
+import re
+import unicodedata
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from rich.cells import cell_len
+
+from ..trees.document import Document
+from ..trees.nodes import Node, nest
+
+#: Text on a label's colour, which is always pale, so that no view needs to know the page's theme.
+INK = "#1a1a1a"
+# Any seed works; this one keeps the labels of common schemes, such as PER, LOC and ORG, apart.
+_SEED = 4239
+# XML forbids these, and a terminal would obey some of them.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def walk(document: Document) -> Iterator[tuple[str, str | Node]]:
+    """("open", node), ("text", words) and ("close", node), in reading order."""
+    text, at = document.text, 0
+    unclosed: list[Node] = []
+    for node in [*nest(document.nodes), None]:
+        while unclosed and (node is None or unclosed[-1].end <= node.start):
+            yield "text", text[at : unclosed[-1].end]
+            at = unclosed[-1].end
+            yield "close", unclosed.pop()
+        yield "text", text[at : node.start if node else None]
+        if node:
+            at = node.start
+            unclosed.append(node)
+            yield "open", node
+
+
+def printable(text: str) -> str:
+    """The text with a visible stand-in for each control character."""
+    return _UNPRINTABLE.sub("\ufffd", re.sub("\r\n?|[\v\f\x85]", "\n", text))
+
+
+def one_line(text: str) -> str:
+    return re.sub(r"\s+", " ", printable(text))
+
+
+def escape(text: str) -> str:
+    """Safe as the text or an attribute of HTML and SVG."""
+    return html.escape(printable(text))
+
+
+@lru_cache(maxsize=4096)
+def colour(label: str, *, dark: bool = False) -> str:
+    """A colour that depends on the label alone. Labels with one dotted prefix share a hue."""
+    names = label.split(".")[0], label
+    family, own = (zlib.crc32(printable(name).encode(), _SEED) for name in names)
+    hue = (family + (own % 25 - 12) * (own != family)) % 360
+    lightness, saturation = (0.52, 0.5) if dark else (0.74 + own // 25 % 4 * 0.03, 0.75)
+    channels = colorsys.hls_to_rgb(hue / 360, lightness, saturation)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+def tooltip(node: Node) -> str:
+    return escape(node.label if node.score is None else f"{node.label}: {node.score:.2f}")
+
+
+def direction(text: str) -> str:
+    """Right to left or left to right, by most letters: OCR often starts with a stray one."""
+    classes = Counter(map(unicodedata.bidirectional, text[:2000]))
+    return "rtl" if classes["R"] + classes["AL"] > classes["L"] else "ltr"
+
+
+def widest(cells: Iterable[str]) -> int:
+    """In a terminal's columns, of which a Chinese character takes two."""
+    return max(map(cell_len, cells), default=0)
+
+
+def padded(cell: str, width: int, *, left: bool = False) -> str:
+    spaces = " " * (width - cell_len(cell))
+    return spaces + cell if left else cell + spaces
