@@ -1,0 +1,114 @@
+"""brat standoff: NAME.txt holds the text and NAME.ann its spans."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from ..errors import Losses
+from ..trees.document import Document
+from ..trees.nodes import Node
+from .offsets import Quoted, locate
+from .options import Options
+from .source import Source, note
+from .words import escape, unescape
+
+_SPAN = re.compile(r"T\S*\s+(\S+) +([0-9]{1,12} [0-9]{1,12}(?:; ?[0-9]{1,12} [0-9]{1,12})*)(\s|$)")
+_OTHER = re.compile(r"(?:[REAMN#]\d+\S*|\*)\s|[REAMN#]\S*\t")
+_PIECE = re.compile(r"[^\n\r\v\f\x1c-\x1e\x85\u2028\u2029]+")
+
+
+def partner(path: Path, suffix: str) -> Path | None:
+    """The file beside `path` with the same name and another suffix, gzipped or not."""
+    plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+    endings = [case + packed for packed in ("", ".gz") for case in (suffix, suffix.upper())]
+    return next((p for end in endings if (p := plain.parent / (plain.stem + end)).is_file()), None)
+
+
+def detect(source: Source) -> bool:
+    if source.suffix == ".txt":
+        return partner(source.path, ".ann") is not None
+    return source.suffix == ".ann" or bool(_SPAN.match(source.head[0]) and "\t" in source.head[0])
+
+
+def fragment_nodes(
+    source: Source, text: str, fragments: Sequence[tuple[int, int]], label: str, line: int
+) -> list[Node]:
+    """Join fragments that only white space parts, and apply the policy to those that remain."""
+    nodes: list[Node] = []
+    for start, end in sorted(fragments):
+        if nodes and not _VISIBLE.search(text, nodes[-1].end, start):
+            nodes[-1] = nodes[-1]._replace(end=max(end, nodes[-1].end))
+        else:
+            nodes.append(Node(start, end, label))
+    if len(nodes) < 2:
+        return nodes
+    reason, kept = {
+        "drop": ("dropped: discontinuous", []),
+        "cover": ("moved: discontinuous, now covers its gaps", [nodes[0]._replace(end=end)]),
+        "split": ("split: discontinuous, now one span per fragment", nodes),
+    }[source.options.discontinuous]
+    source.losses.add(reason, source.place(line))
+    return kept
+
+
+_VISIBLE = re.compile(r"\S")
+
+
+def read(source: Source) -> Iterator[Document]:
+    wanted = ".ann" if source.suffix == ".txt" else ".txt"
+    other = partner(source.path, wanted)
+    if other is None:
+        raise source.error(None, f"brat needs a {wanted} file of the same name beside it.")
+    plain = source.sibling(other)
+    if wanted == ".ann":
+        source, plain = plain, source
+    text = plain.text()
+    labels, spans = [], []
+    for number, line in source.lines():
+        if match := _SPAN.match(line):
+            edges = [int(edge) for edge in re.findall(r"\d+", match[2])]
+            quote = line[match.end() :].rstrip("\t")
+            labels.append(unescape(match[1]))
+            spans.append(Quoted(list(zip(edges[::2], edges[1::2])), quote or None, number))
+        elif _OTHER.match(line):
+            note(source.losses, "relations, events, attributes, links and notes left out")
+        elif line.strip() and (not spans or re.match(r"\s*T\d", line)):
+            raise source.error(number, "not a brat line. Write: T1<tab>LABEL START END<tab>text")
+        elif line.strip():
+            # Some tools let a quote run over a line end.
+            fragments, begun, first = spans[-1]
+            if begun and number - first < 50 and len(begun) < sum(b - a for a, b in fragments):
+                spans[-1] = Quoted(fragments, f"{begun}\n{line}", first)
+            else:
+                source.losses.add("lines left out: not brat annotations", source.place(number))
+    nodes = [
+        node
+        for label, span, fragments in zip(labels, spans, locate(source, text, spans))
+        for node in fragment_nodes(source, text, fragments, label, span.line)
+    ]
+    yield Document(text, nodes, id=source.stem, place=source.place())
+
+
+def write(documents: Iterable[Document], folder: Path, options: Options, losses: Losses) -> None:
+    folder.mkdir()
+    taken: set[str] = set()
+    labels: set[str] = set()
+    for count, document in enumerate(documents, 1):
+        name = re.sub(r"[^\w.-]|^\.", "_", document.id or f"{count:06}")[:60]
+        while name.casefold() in taken:
+            name += f"-{count}"
+        taken.add(name.casefold())
+        if document.id and name != document.id:
+            note(losses, "documents renamed: their id is no free file name", document.place)
+        lines = []
+        for number, node in enumerate(document.nodes, 1):
+            # A brat span cannot hold a line end, so it is cut into fragments there.
+            pieces = list(_PIECE.finditer(document.text, node.start, node.end))
+            edges = ";".join(f"{m.start()} {m.end()}" for m in pieces) or f"{node[0]} {node[1]}"
+            labels.add(label := escape(node.label))
+            lines.append(f"T{number}\t{label} {edges}\t{' '.join(m[0] for m in pieces)}\n")
+        (folder / f"{name}.txt").write_bytes(document.text.encode())
+        (folder / f"{name}.ann").write_bytes("".join(lines).encode())
+    nesting = "<OVERLAP>\tArg1:<ENTITY>, Arg2:<ENTITY>, <OVL-TYPE>:<ANY>"
+    sections = ["[entities]", *sorted(labels), "[relations]", nesting, "[events]", "[attributes]"]
+    (folder / "annotation.conf").write_bytes("\n".join([*sections, ""]).encode())

@@ -1,0 +1,235 @@
+"""One token a line, with any number of tag columns: CoNLL, GermEval, LitBank."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple, TextIO
+
+from ..errors import Losses
+from ..trees.document import Document
+from ..trees.nodes import Node, depths
+from . import tags
+from .options import Options
+from .source import Source, note
+from .spool import Spool
+from .words import as_words, joined, sentence_starts, uncrossed
+
+DOCSTART = "-DOCSTART-"
+#: In a folder, a larger file is a corpus of sentences rather than one text.
+_LARGEST_TEXT = 250_000
+_TOKEN_NAMES = {"token", "tokens", "word", "words", "form", "text"}
+_TAG_NAME = re.compile(r"(tag|ner?|label|entity|bio|iob)s?([-_ ]?(tags?|\d+))?$")
+_CHUNKS = {"NP", "VP", "PP", "ADVP", "ADJP", "SBAR", "PRT", "CONJP", "INTJ", "LST", "NC", "VC"}
+
+
+class _Layout(NamedTuple):
+    delimiter: str
+    token: int
+    #: Columns that hold tags; so does any column from `width` on, unless they were named.
+    layers: list[int]
+    width: int
+    #: The number of the header's line, or 0.
+    header: int
+    #: Whether labels come without B- and I-.
+    bare: bool
+    #: Whether a span normally starts with B-, as it does not in IOB1.
+    begins: bool
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter != "\t" or (line.startswith('"') and '"\t' in line[2:]):
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, strict=True), [])
+        except csv.Error:
+            cells = line.split(delimiter)
+    else:
+        cells = line.split("\t") if "\t" in line.strip() else line.split(" ")
+        cells = cells if "\t" in line.strip() else [cell for cell in cells if cell]
+    cells = [cell.strip(" \t") for cell in cells]
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return cells
+
+
+def _counts_up(values: list[str]) -> bool:
+    if not all(re.fullmatch(r"[0-9]{1,9}", value) for value in values):
+        return False
+    steps = [int(b) - int(a) in (0, 1) or int(b) <= 1 for a, b in pairwise(values)]
+    return sum(steps) >= 0.9 * len(steps)
+
+
+def _layout(source: Source, delimiter: str) -> _Layout | None:
+    lines = [(n, _cells(line, delimiter)) for n, line in enumerate(source.head[:3000], 1)]
+    lines = [(n, row) for n, row in lines if row and row[0] != DOCSTART]
+    lines = [(n, row) for n, row in lines if row[0][:1] != "#" or tags.is_tag(row[-1])]
+    header = 0
+    names: list[str] = []
+    for index, (number, row) in enumerate(lines[:4]):
+        if any(map(tags.is_tag, filter(None, row[1:]))):
+            break
+        if len(row) > 1 and _TOKEN_NAMES & {cell.lower() for cell in row}:
+            header, names, lines = number, [cell.lower() for cell in row], lines[index + 1 :]
+            break
+    rows = [row for _, row in lines if len(row) > 1]
+    if not rows or len(rows) < 0.6 * len(lines):
+        return None
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    table = [[row[i] for row in rows if i < len(row)] for i in range(width)]
+    given = [name.lower() for name in source.options.columns]
+    token = next((i for i, name in enumerate(given or names) if name in _TOKEN_NAMES), None)
+    if token is None:
+        token = next((i for i in range(width - 2) if not _counts_up(table[i])), max(width - 2, 0))
+        if width > 2 and token == width - 2 and all(map(tags.is_tag, table[token])):
+            token -= 1
+    if given:
+        layers = [i for i, name in enumerate(given) if _TAG_NAME.match(name)]
+        if not layers or max(layers) >= width or not _TOKEN_NAMES & set(given):
+            return None
+    else:
+        layers = [i for i in range(width) if i != token and _holds_tags(table[i])]
+        entities = [i for i in layers if not _holds_chunks(table[i])]
+        layers = entities or layers
+        if not layers and token < width - 1 and table[-1].count("O") > len(table[-1]) / 3:
+            layers = [width - 1]
+    if not layers:
+        return None
+    cells = [cell for i in layers for cell in table[i] if cell not in tags.OUTSIDE]
+    bare = bool(cells) and not any(map(tags.is_tag, cells))
+    firsts = Counter(b[:1] for i in layers for a, b in pairwise(["O", *table[i]]) if a == "O")
+    width = 10**9 if given else width
+    return _Layout(delimiter, token, layers, width, header, bare, firsts["B"] > firsts["I"])
+
+
+def _holds_tags(cells: list[str]) -> bool:
+    telling = [cell for cell in cells if cell == "O" or cell not in tags.OUTSIDE]
+    return sum(map(tags.is_tag, telling)) > 0.6 * len(telling)
+
+
+def _holds_chunks(cells: list[str]) -> bool:
+    labels = [cell[2:] for cell in cells if cell not in tags.OUTSIDE]
+    return sum(label in _CHUNKS for label in labels) > 0.8 * len(labels)
+
+
+def _find_layout(source: Source) -> _Layout | None:
+    return next(filter(None, (_layout(source, delimiter) for delimiter in "\t,;")), None)
+
+
+def detect(source: Source) -> bool:
+    layout = _find_layout(source)
+    if layout is None:
+        return any(line.startswith(DOCSTART) for line in source.head)
+    return True
+
+
+def _sentences(source: Source, layout: _Layout) -> Iterator[list[tuple[int, list[str]]] | None]:
+    """Each sentence as rows of line number and [word, tag, ...]; `None` for -DOCSTART-."""
+    rows: list[tuple[int, list[str]]] = []
+    needed, length = max(layout.token, layout.layers[0]), 0
+    for number, line in source.lines():
+        cells = _cells(line, layout.delimiter) if number > layout.header else []
+        if not cells or DOCSTART in cells[: layout.token + 1]:
+            if rows:
+                yield rows
+            if cells:
+                yield None
+            rows, length = [], 0
+            continue
+        found = [cells[i] if i < len(cells) else "O" for i in layout.layers] + cells[layout.width :]
+        if layout.bare and not line.startswith("# "):
+            found = [cell if tags.is_tag(cell) else f"I-{cell}" for cell in found]
+        if len(cells) > needed and cells[layout.token] and all(map(tags.is_tag, found)):
+            rows.append((number, [cells[layout.token], *found]))
+            length += len(line)
+            source.check_length(length, number, "sentence")
+        elif not line.startswith("#"):
+            wrong = next((cell for cell in found if not tags.is_tag(cell)), None)
+            cause = f"{wrong[:40]!r} is not a tag" if wrong else "a word or a tag is missing"
+            raise source.error(number, f"{cause}. Write a word, then tags such as O or B-PER.")
+    if rows:
+        yield rows
+
+
+def read(source: Source) -> Iterator[Document]:
+    layout = _find_layout(source)
+    if layout is None:
+        if all(not line.strip() or line.startswith(DOCSTART) for line in source.head):
+            return
+        raise source.error(1, "found no word and tag columns. Name them: --columns token,_,tag")
+    unit = source.options.unit
+    one_text = bool(source.folder) and source.path.stat().st_size <= _LARGEST_TEXT
+    whole = unit == "file" or (unit is None and one_text)
+    marked = unit is None and any(DOCSTART in line for line in source.head)
+    words: list[str] = []
+    nodes: list[Node] = []
+    starts: list[int] = []
+    place, length = "", 0
+
+    def finished() -> Iterator[Document]:
+        if words:
+            name = source.stem if whole and not marked else None
+            yield joined(words, nodes, None, starts, id=name, place=place)
+        del words[:], nodes[:], starts[:]
+
+    for rows in _sentences(source, layout):
+        if rows is None:
+            marked = unit is None
+            if marked:
+                yield from finished()
+            continue
+        if not words:
+            place, length = source.place(rows[0][0]), 0
+        at = len(words)
+        starts.append(at)
+        words += [cells[0] for _, cells in rows]
+        length += sum(len(cells[0]) + 1 for _, cells in rows)
+        source.check_length(length, rows[0][0])
+        nodes += [Node(at + n.start, at + n.end, n.label) for n in _spans(source, layout, rows)]
+        if not (whole or marked):
+            yield from finished()
+    yield from finished()
+
+
+def _spans(source: Source, layout: _Layout, rows: list[tuple[int, list[str]]]) -> Iterator[Node]:
+    def stray(index: int) -> None:
+        source.losses.add("repaired: a span starts without B-", source.place(rows[index][0]))
+
+    width = max(len(cells) for _, cells in rows)
+    source.check_depth(width - 1, rows[0][0])
+    for layer in range(1, width):
+        column = (cells[layer] if layer < len(cells) else "O" for _, cells in rows)
+        yield from tags.decode(column, stray if layout.begins else None)
+
+
+def write(documents: Iterable[Document], file: TextIO, options: Options, losses: Losses) -> None:
+    """One column per level, outermost first; -DOCSTART- only if a document has two sentences."""
+    height, marked = 1, False
+    with Spool() as spool:
+        for document in documents:
+            ranges, nodes = as_words(document, options.lang, losses)
+            words = [document.text[start:end] for start, end in ranges]
+            if not words:
+                continue
+            if " ".join(words) != document.text:
+                note(losses, "documents lose their spacing: columns hold words", document.place)
+            if DOCSTART in words:
+                losses.add(f"changed: the word {DOCSTART} to lower case", document.place)
+                words = [word.lower() if word == DOCSTART else word for word in words]
+            breaks = set(uncrossed(sentence_starts(document, ranges), nodes))
+            levels = depths(nodes)
+            height, marked = max([height, *levels]), marked or bool(breaks)
+            spool.append((words, list(zip(nodes, levels)), breaks))
+        for words, leveled, breaks in spool:
+            layers = [
+                tags.encode([n for n, at in leveled if at == level], len(words), options.scheme)
+                for level in range(1, height + 1)
+            ]
+            if marked:
+                file.write(DOCSTART + "\tO" * height + "\n\n")
+            for index, (word, *cells) in enumerate(zip(words, *layers)):
+                # A spreadsheet, and our reader, take the outer quotes off such a word.
+                if len(word) > 1 and word[0] == word[-1] == '"':
+                    word = '"' + word.replace('"', '""') + '"'
+                file.write("\n" * (index in breaks) + "\t".join([word, *cells]) + "\n")
+            file.write("\n")

@@ -1,0 +1,124 @@
+"""spaCy's DocBin, and the way between a Document and a Doc."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from spacy.language import Language
+from spacy.tokens import Doc, DocBin
+from spacy.vocab import Vocab
+
+from ..errors import Losses, TreenerError
+from ..trees.document import Document, char_nodes, set_group
+from ..trees.nodes import Node
+from .options import Options
+from .source import MAX_RATIO, Source, inflation_limit, note
+from .words import blank, split_tokens
+
+
+def to_doc(
+    document: Document, nlp: Language, spans_key: str = "sc", losses: Losses | None = None
+) -> Doc:
+    """A Doc with the document's exact text and all its spans.
+
+    The tokens are the source's, or else `nlp`'s, and are split wherever a span's edge needs it.
+    """
+    text = document.text
+    tokens = split_tokens(document, nlp)
+    firsts = {start: index for index, (start, _) in enumerate(tokens)}
+    lasts = {end: index for index, (_, end) in enumerate(tokens)}
+    sentence_starts: list[bool | int | None] | None = None
+    if document.sentences is not None:
+        marked = {0, *(s if s in firsts else s + 1 for s in document.sentences)}
+        sentence_starts = [start in marked for start, _ in tokens]
+    doc = Doc(
+        nlp.vocab,
+        words=[text[start:end] for start, end in tokens],
+        spaces=[end < len(text) and end not in firsts for _, end in tokens],
+        sent_starts=sentence_starts,
+    )
+    for key, nodes in {**document.groups, spans_key: document.nodes}.items():
+        kept = [
+            Node(firsts[node.start], lasts[node.end] + 1, node.label, node.score)
+            for node in nodes
+            if 0 <= node.start < node.end <= len(text)
+        ]
+        if losses is not None:
+            losses.add("dropped: empty or outside the text", document.place, len(nodes) - len(kept))
+        set_group(doc, key, kept)
+    if document.id is not None:
+        doc.user_data["id"] = document.id
+    if document.meta:
+        doc.user_data["meta"] = document.meta
+    return doc
+
+
+def from_doc(doc: Doc, spans_key: str = "sc") -> Document:
+    """A Doc's text, tokens and span groups. Without the group `spans_key`, `doc.ents` serve."""
+    nodes = char_nodes(doc, spans_key)
+    if spans_key not in doc.spans:
+        nodes = [Node(ent.start_char, ent.end_char, ent.label_) for ent in doc.ents]
+    name, meta = doc.user_data.get("id"), doc.user_data.get("meta")
+    has_sentences = len(doc) > 0 and doc.has_annotation("SENT_START")
+    return Document(
+        doc.text,
+        nodes,
+        tokens=[(token.idx, token.idx + len(token)) for token in doc if not token.is_space],
+        sentences=[sentence.start_char for sentence in doc.sents] if has_sentences else None,
+        id=None if name is None else str(name),
+        meta=dict(meta) if isinstance(meta, dict) else {},
+        groups={key: char_nodes(doc, key) for key in doc.spans if key != spans_key},
+    )
+
+
+def detect(source: Source) -> bool:
+    try:
+        return b"attrs" in zlib.decompressobj().decompress(source.head_bytes, 64)
+    except zlib.error:
+        return source.suffix == ".spacy"
+
+
+def _docs(source: Source) -> Iterator[Doc]:
+    data = b"".join(source.blocks())
+    try:
+        # DocBin inflates its input without a limit, so the size is measured first.
+        inflater, size = zlib.decompressobj(), 0
+        for start in range(0, len(data), 1 << 14):
+            size += len(inflater.decompress(data[start : start + (1 << 14)]))
+            if size > inflation_limit(len(data)):
+                raise source.error(None, f"expands over {MAX_RATIO} times. Save smaller files.")
+        yield from DocBin(store_user_data=True).from_bytes(data).get_docs(Vocab())
+    except TreenerError:
+        raise
+    except Exception as error:  # spaCy and msgpack raise a dozen kinds on damaged data.
+        raise source.error(None, "not a DocBin, or a damaged one. Save it again.") from error
+
+
+def read(source: Source) -> Iterator[Document]:
+    key = source.options.spans_key
+    others: set[str] = set()
+    found = False
+    for number, doc in enumerate(_docs(source), 1):
+        try:
+            document = from_doc(doc, key)
+        except (IndexError, KeyError, TypeError, ValueError) as error:
+            raise source.error(number, "this Doc's spans are damaged. Save it again.") from error
+        document.place = source.place(number)
+        found = found or key in doc.spans or bool(document.nodes)
+        others.update(document.groups)
+        yield document
+    if others and not found:
+        groups = ", ".join(sorted(others))
+        reason = f"files have no span group {key!r}; choose from {groups} with --spans-key"
+        note(source.losses, reason, source.name)
+
+
+def write(documents: Iterable[Document], path: Path, options: Options, losses: Losses) -> None:
+    nlp = blank(options.lang)
+    docs = DocBin(attrs=["ORTH", "SENT_START"], store_user_data=True)
+    for document in documents:
+        try:
+            docs.add(to_doc(document, nlp, options.spans_key, losses))
+        except (OverflowError, TypeError) as error:
+            raise TreenerError(f"{document.place}: a DocBin cannot hold a field: {error}.") from None
+    path.write_bytes(docs.to_bytes())

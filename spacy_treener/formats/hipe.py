@@ -1,0 +1,181 @@
+"""The TSV of the HIPE 2020 and 2022 shared tasks.
+
+The tasks' scorer lines a run up with the gold file by its comments, so these and the MISC flags
+travel in `meta["_hipe"]`, by character offset, and are written back where they were.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, TextIO
+
+from ..errors import Losses
+from ..trees.document import Document
+from ..trees.nodes import Node, parents
+from . import tags
+from .options import Options
+from .source import Source, note
+from .words import as_words, joined, sentence_starts
+
+_COARSE, _FINE, _COMP, _NESTED = "NE-COARSE-LIT", "NE-FINE-LIT", "NE-FINE-COMP", "NE-NESTED"
+_HEADER = ["TOKEN", _COARSE, "NE-COARSE-METO", _FINE, "NE-FINE-METO", _COMP, _NESTED]
+_HEADER += ["NEL-LIT", "NEL-METO", "MISC"]
+_FIELD = re.compile(r"#\s*(?:\w+:)?(\w+)\s*=\s*(.*)")
+_DERIVED_FLAGS = ("_", "", "NoSpaceAfter", "EndOfSentence")
+
+_Rows = list[tuple[int, dict[str, str]]]
+
+
+def _cells(line: str) -> list[str]:
+    if "\t" in line:
+        return [cell.strip(" ") for cell in line.rstrip("\t ").split("\t")]
+    return line.split()
+
+
+def _is_header(cells: list[str]) -> bool:
+    return bool(cells) and cells[0].upper() == "TOKEN" and _COARSE in map(str.upper, cells)
+
+
+def detect(source: Source) -> bool:
+    return any(_is_header(_cells(line)) for line in source.head[:20])
+
+
+def read(source: Source) -> Iterator[Document]:
+    header: list[str] = []
+    rows: _Rows = []
+    comments: list[tuple[int, str]] = []
+    pending: list[str] = []
+    gap, named, length = False, False, 0
+    for number, line in source.lines():
+        cells = _cells(line)
+        length += len(line)
+        source.check_length(length, number)
+        if not any(cells):
+            gap = True
+        elif _is_header(cells):
+            header = [cell.upper() for cell in cells]
+        elif line.startswith("#") and not (len(cells) > 3 and all(map(tags.is_tag, cells[1:4]))):
+            pending.append(line.rstrip())
+        elif header:
+            if len(cells) != len(header):
+                cause = f"the row has {len(cells)} columns and the header {len(header)}"
+                raise source.error(number, f"{cause}. Fill empty cells with _.")
+            starts = any(_field(comment)[0] == "document_id" for comment in pending)
+            if rows and (starts or (gap and not named)):
+                yield _document(source, rows, comments)
+                rows, comments, length = [], [], 0
+            elif rows and gap:
+                comments.append((len(rows), ""))
+            comments += [(len(rows), comment) for comment in pending]
+            rows.append((number, dict(zip(header, cells))))
+            pending, gap, named = [], False, named or starts
+    if rows:
+        yield _document(source, rows, comments)
+    elif not header and any(source.head):
+        raise source.error(1, f"HIPE's header (TOKEN, {_COARSE}, ...) is missing. Add it.")
+
+
+def _field(comment: str) -> tuple[str, str]:
+    match = _FIELD.match(comment)
+    return (match[1], match[2]) if match else ("", "")
+
+
+def _layer(source: Source, rows: _Rows, column: str) -> list[Node]:
+    for number, row in rows:
+        if not tags.is_tag(cell := row.get(column, "O")):
+            raise source.error(number, f"{cell[:40]!r} in {column} is not a tag. Write O, B-, I-.")
+
+    def stray(index: int) -> None:
+        source.losses.add("repaired: a span starts without B-", source.place(rows[index][0]))
+
+    return tags.decode((row.get(column, "O") for _, row in rows), stray)
+
+
+def _document(source: Source, rows: _Rows, comments: list[tuple[int, str]]) -> Document:
+    for number, row in rows:
+        if not row["TOKEN"]:
+            raise source.error(number, "the token is empty. Add it, or delete the row.")
+    nodes = _layer(source, rows, _FINE) or _layer(source, rows, _COARSE)
+    nodes += _layer(source, rows, _COMP) + _layer(source, rows, _NESTED)
+    flags = [row.get("MISC", "_").split("|") for _, row in rows]
+    ends = [index + 1 for index, found in enumerate(flags) if "EndOfSentence" in found]
+    document = joined(
+        [row["TOKEN"] for _, row in rows],
+        nodes,
+        ["NoSpaceAfter" not in found for found in flags],
+        [0, *ends] if ends else None,
+        place=source.place(rows[0][0]),
+    )
+    offsets = [start for start, _ in document.tokens or ()]
+    fields = dict(_field(comment) for index, comment in comments if index == 0)
+    document.id = fields.get("document_id")
+    unwanted = ("", "document_id", "segment_iiif_link", "applicable_columns")
+    document.meta = {name: value for name, value in fields.items() if name not in unwanted}
+    document.meta["_hipe"] = {
+        "comments": [[offsets[index], comment] for index, comment in comments],
+        "flags": [
+            [offset, flag]
+            for offset, found in zip(offsets, flags)
+            for flag in found
+            if flag not in _DERIVED_FLAGS or (offset == offsets[-1] and flag != "_")
+        ],
+    }
+    return document
+
+
+def _columns(nodes: list[Node], losses: Losses, place: str) -> dict[str, list[Node]]:
+    """Share a tree out: comp.* labels, top-level entities, and the entities next below those."""
+    columns: dict[str, list[Node]] = {_FINE: [], _COMP: [], _NESTED: []}
+    for node, parent in zip(nodes, parents(nodes)):
+        name = _COMP if node.label.startswith("comp.") else _FINE if parent < 0 else _NESTED
+        if columns[name] and columns[name][-1].end > node.start:
+            losses.add("dropped: nested deeper than HIPE's columns allow", place)
+        else:
+            columns[name].append(node)
+    columns[_COARSE] = [n._replace(label=n.label.split(".")[0] or n.label) for n in columns[_FINE]]
+    return columns
+
+
+def _by_offset(layout: Any, key: str) -> dict[int, list[str]]:
+    found = defaultdict(list)
+    try:
+        for offset, value in layout[key]:
+            found[offset].append(re.sub(r"[\r\n]", " ", value))
+    except (KeyError, TypeError, ValueError):
+        found.clear()
+    return found
+
+
+def write(documents: Iterable[Document], file: TextIO, options: Options, losses: Losses) -> None:
+    file.write("\t".join(_HEADER) + "\n")
+    gap = ""
+    for count, document in enumerate(documents, 1):
+        text, layout = document.text, document.meta.get("_hipe")
+        words, nodes = as_words(document, options.lang, losses)
+        if not words:
+            continue
+        if re.search(r"[^\S ]|  |^ | $", text):
+            note(losses, "documents lose their spacing: HIPE holds single spaces", document.place)
+        layers = {
+            name: tags.encode(found, len(words))
+            for name, found in _columns(nodes, losses, document.place).items()
+        }
+        comments, flags = _by_offset(layout, "comments"), _by_offset(layout, "flags")
+        if layout is None:
+            fields = {"document_id": document.id or count, **document.meta}
+            lines = [f"# hipe2022:{name} = {value}" for name, value in fields.items()]
+            comments[words[0][0]] = [" ".join(line.split()) for line in lines]
+        breaks = sentence_starts(document, words)
+        if document.sentences and layout is None:
+            breaks.add(len(words))
+        file.write(gap)
+        gap = "\n"
+        for index, (start, end) in enumerate(words):
+            misc = set(flags[start])
+            if index + 1 < len(words) and words[index + 1][0] == end:
+                misc.add("NoSpaceAfter")
+            if index + 1 in breaks:
+                misc.add("EndOfSentence")
+            cells = [layers[name][index] if name in layers else "O" for name in _HEADER[1:7]]
+            row = [text[start:end], *cells, "_", "_", "|".join(sorted(misc)) or "_"]
+            file.writelines(f"{line}\n" for line in [*comments[start], "\t".join(row)])

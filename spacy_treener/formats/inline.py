@@ -1,0 +1,224 @@
+"""XML tags in running text, as in Quaero: on lines, or in one column of a table.
+
+Such files are seldom well-formed XML, so no XML parser reads them: a bare & or < is text, and
+entity declarations are refused.
+"""
+
+import csv
+import json
+import re
+from collections.abc import Iterable, Iterator
+from html.entities import html5
+from typing import TextIO
+
+from ..errors import Losses
+from ..trees.document import Document
+from ..trees.nodes import Node
+from . import table, text
+from .options import Options
+from .source import Source, note
+from .spool import Spool
+
+_NAME = r"[^\W\d][\w.:-]*"
+_ATTRIBUTE = rf"""\s+({_NAME})\s*=\s*("[^"<]*"|'[^'<]*'|[^\s"'<>/]+)"""
+_MARKUP = re.compile(
+    rf"<(?P<close>/)?(?P<name>{_NAME})(?P<attributes>(?:{_ATTRIBUTE})*)\s*(?P<empty>/)?>"
+    r"|(?P<special><!--|<!\[CDATA\[|<\?xml|<!DOCTYPE|<!ENTITY)"
+)
+_SPECIAL_ENDS = {"<!--": "-->", "<![CDATA[": "]]>", "<?xml": "?>", "<!DOCTYPE": ">"}
+_REFERENCE = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
+#: Elements that name no type themselves, and give it in an attribute.
+_GENERIC = {"enamex", "timex", "numex", "entity", "ne", "rs", "span"}
+
+
+def has_tags(passage: str) -> bool:
+    return "</" in passage and any(match["close"] for match in _MARKUP.finditer(passage))
+
+
+def detect(source: Source) -> bool:
+    lines = [line for line in source.head if line.strip()]
+    opening = sum(bool(_MARKUP.search(line)) for line in lines)
+    return source.suffix == ".xml" or any(map(has_tags, lines)) or opening > len(lines) / 2
+
+
+def detect_table(source: Source) -> bool:
+    return detect(source) and table.detect(source)
+
+
+def _character(match: re.Match[str]) -> str:
+    if match[3]:
+        return html5.get(f"{match[3]};", match[0])
+    code = int(match[1]) if match[1] else int(match[2], 16)
+    return match[0] if code > 0x10FFFF or 0xD800 <= code <= 0xDFFF else chr(code)
+
+
+def _unescape(passage: str) -> str:
+    return _REFERENCE.sub(_character, passage) if "&" in passage else passage
+
+
+def _pieces(source: Source, marked: str, line: int) -> tuple[list[str], list[re.Match[str]]]:
+    """The tags, and the text before, between and after them."""
+    texts: list[list[str]] = [[]]
+    found = []
+    at = 0
+    while match := _MARKUP.search(marked, at):
+        texts[-1].append(_unescape(marked[at : match.start()]))
+        at = match.end()
+        if special := match["special"]:
+            end = marked.find(_SPECIAL_ENDS.get(special, ">"), at)
+            if special == "<!ENTITY" or (special == "<!DOCTYPE" and "[" in marked[at:end]):
+                raise source.error(line, "XML declarations are not expanded. Remove the DOCTYPE.")
+            if end < 0:
+                raise source.error(line, f"{special} is not closed. Close it, or use --unit file.")
+            if special == "<![CDATA[":
+                texts[-1].append(marked[at:end])
+            at = end + len(_SPECIAL_ENDS[special])
+        elif not match["empty"]:
+            found.append(match)
+            texts.append([])
+    texts[-1].append(_unescape(marked[at:]))
+    return ["".join(parts) for parts in texts], found
+
+
+def _unpad(texts: list[str], found: list[re.Match[str]]) -> None:
+    """Where every tag is set off like a word, as in Quaero, take away the spaces that this adds."""
+    inner = [(i, -1) if tag["close"] else (i + 1, 0) for i, tag in enumerate(found)]
+    if found and all(texts[index] and texts[index][side] == " " for index, side in inner):
+        for index, side in inner:
+            texts[index] = texts[index].rstrip(" ") if side else texts[index].lstrip(" ")
+
+
+def _opened(source: Source, tag: re.Match[str], at: int, line: int) -> Node:
+    pairs = re.findall(_ATTRIBUTE, tag["attributes"])
+    values = {k.lower(): _unescape(v[1:-1] if v[0] in "\"'" else v) for k, v in pairs}
+    label, score = tag["name"], None
+    if label.lower() in _GENERIC:
+        label = values.pop("label", None) or values.pop("type", None) or label
+    if re.fullmatch(r"-?[0-9.]{1,30}(e-?[0-9]+)?", values.get("score", "")):
+        score = float(values.pop("score")) if values["score"].strip("-.") and values[
+            "score"
+        ].count(".") < 2 else None
+    note(source.losses, "XML attributes left out", source.place(line), len(values))
+    return Node(at, at, label, score)
+
+
+def parse(source: Source, marked: str, line: int) -> tuple[str, list[Node]]:
+    """The text without its tags, and their nodes in the order in which they open."""
+    texts, found = _pieces(source, marked, line)
+    _unpad(texts, found)
+    nodes: list[Node] = []
+    stack: list[tuple[int, re.Match[str]]] = []
+    at = 0
+
+    def fault(tag: re.Match[str], cause: str) -> Exception:
+        fix = "Mend it, write a plain < as &lt;, or use --from text"
+        return source.error(line + marked.count("\n", 0, tag.start()), f"{cause}. {fix}.")
+
+    for before, tag in zip(texts, found):
+        at += len(before)
+        if not tag["close"]:
+            stack.append((len(nodes), tag))
+            source.check_depth(len(stack), line)
+            nodes.append(_opened(source, tag, at, line))
+        elif not stack:
+            raise fault(tag, f"</{tag['name']}> closes nothing")
+        else:
+            index, opening = stack.pop()
+            if opening["name"].lower() != tag["name"].lower():
+                raise fault(tag, f"<{opening['name']}> is not closed before </{tag['name']}>")
+            nodes[index] = nodes[index]._replace(end=at)
+    if stack:
+        raise fault(stack[-1][1], f"<{stack[-1][1]['name']}> is not closed")
+    return "".join(texts), nodes
+
+
+def read(source: Source) -> Iterator[Document]:
+    unit = source.options.unit or "line"
+    wrappers: list[tuple[str, int]] = []
+    for number, marked in text.passages(source, unit):
+        alone = _MARKUP.fullmatch(marked.strip())
+        if alone and alone["name"] and not alone["empty"]:
+            # A tag on a line of its own wraps documents, as the root of an XML file does.
+            if not alone["close"]:
+                wrappers.append((alone["name"], number))
+                source.check_depth(len(wrappers), number)
+                note(source.losses, "elements around whole lines left out", source.place(number))
+                continue
+            if wrappers and wrappers.pop()[0] == alone["name"]:
+                continue
+        plain, nodes = parse(source, marked, number)
+        if plain.strip() or nodes or "&#" in marked:
+            name = source.stem if unit == "file" else None
+            yield Document(plain, nodes, id=name, place=source.place(number))
+    if wrappers:
+        raise source.error(wrappers[-1][1], f"<{wrappers[-1][0]}> is not closed. Close it.")
+
+
+def read_table(source: Source) -> Iterator[Document]:
+    for document in table.read(source):
+        line = int(document.place.rpartition(":")[2])
+        document.text, document.nodes = parse(source, document.text, line)
+        yield document
+
+
+def _escape(passage: str) -> str:
+    passage = passage.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"[\x00-\x1f\x85\u2028\u2029\ufeff]", lambda m: f"&#{ord(m[0])};", passage)
+
+
+def _marked_up(document: Document) -> str:
+    parts: list[str] = []
+    stack: list[tuple[int, str]] = []
+    at = 0
+    for node in [*document.nodes, Node(len(document.text), 0, "")]:
+        while stack and stack[-1][0] <= node.start:
+            end, name = stack.pop()
+            parts += [_escape(document.text[at:end]), f"</{name}>"]
+            at = end
+        parts.append(_escape(document.text[at : node.start]))
+        at = node.start
+        if node.end:
+            name, attributes = node.label, ""
+            if not re.fullmatch(_NAME, name) or ":" in name:
+                quoted = _escape(name).replace('"', "&quot;")
+                name, attributes = "entity", f' label="{quoted}"'
+            if node.score is not None:
+                attributes += f' score="{node.score:.4g}"'
+            parts.append(f"<{name}{attributes}>")
+            stack.append((node.end, name))
+    # A blank line would be skipped, and a table's reader trims its cells.
+    return re.sub(r"^\s", lambda m: f"&#{ord(m[0])};", "".join(parts))
+
+
+def write(documents: Iterable[Document], file: TextIO, options: Options, losses: Losses) -> None:
+    for document in documents:
+        if document.text:
+            file.write(_marked_up(document) + "\n")
+        else:
+            note(losses, "documents left out: they have no words", document.place)
+
+
+def write_table(
+    documents: Iterable[Document], file: TextIO, options: Options, losses: Losses
+) -> None:
+    names: dict[str, None] = {"id": None, "text": None}
+    with Spool() as spool:
+        for count, document in enumerate(documents, 1):
+            row = {**cells(document, ("id", "text")), "text": _marked_up(document)}
+            row["id"] = document.id or str(count)
+            names.update(dict.fromkeys(row))
+            spool.append(row)
+        writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
+        writer.writerow(map(table.guarded, names))
+        writer.writerows([table.guarded(row.get(name, "")) for name in names] for row in spool)
+
+
+def cells(document: Document, taken: Iterable[str]) -> dict[str, str]:
+    """A document's public fields as cells, renamed where the table uses the name itself."""
+    return {
+        f"meta.{name}" if name in taken else name: (
+            value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+        )
+        for name, value in document.meta.items()
+        if not str(name).startswith("_")
+    }

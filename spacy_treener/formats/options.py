@@ -1,0 +1,44 @@
+"""The settings that readers and writers share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ..errors import TreenerError
+
+CHOICES = {
+    "unit": ("line", "paragraph", "file"),
+    "discontinuous": ("drop", "cover", "split"),
+    "scheme": ("bio", "iob1", "bilou", "iobes"),
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """A format ignores the settings that do not concern it. docs/formats.md describes each."""
+
+    encoding: str | None = None
+    spans_key: str = "sc"
+    lang: str = "xx"
+    text_column: str | None = None
+    columns: Sequence[str] = ()
+    unit: str | None = None
+    discontinuous: str = "drop"
+    head_pos: Sequence[str] = ()
+    scheme: str = "bio"
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Options":
+        """Check a caller's keywords. `None` means the default; a list may be a string "a,b"."""
+        known = [field.name for field in fields(cls)]
+        values = {name: value for name, value in given.items() if value is not None}
+        for name, value in values.items():
+            if name not in known:
+                raise TreenerError(f"Unknown option {name!r}. Use one of: {', '.join(known)}.")
+            if name in CHOICES and value not in CHOICES[name]:
+                raise TreenerError(f"Unknown {name} {value!r}. Use {', '.join(CHOICES[name])}.")
+            if name in ("columns", "head_pos") and isinstance(value, str):
+                values[name] = [part.strip() for part in value.split(",")]
+            if name == "text_column":
+                values[name] = str(value)
+        return cls(**values)

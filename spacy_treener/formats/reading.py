@@ -1,0 +1,157 @@
+"""Find the files, tell their format, and make a tree of each document's spans."""
+
+import os
+import re
+
+import sys
+import tempfile
+import unicodedata
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from functools import cache
+from pathlib import Path
+from typing import IO, Any
+
+from ..errors import Losses, TreenerError
+from ..trees.document import Document
+from ..trees.nodes import Node, depths, label_order, nest, preorder
+from . import brat, catalog, inline
+from .options import Options
+from .source import MAX_DEPTH, Source, note
+
+_NOT_DATA = re.compile(r"(?i)(readme|licen[cs]e|copying)(\.\w+)?$|.*\.(conf|md|ini|db)$|[.~]|__")
+_BINARY = {
+    b"PK\x03\x04": "a zip archive or an Office file. Unpack it, or save it as CSV or text",
+    b"\xd0\xcf\x11\xe0": "an Office file. Save it as CSV or text",
+    b"%PDF-": "a PDF. Extract its text first",
+    b"\xfd7zXZ": "compressed with xz. Unpack it, or use gzip",
+    b"BZh91AY": "compressed with bzip2. Unpack it, or use gzip",
+}
+
+
+def read(
+    path: str | Path,
+    format: str | None = None,
+    *,
+    losses: Losses | None = None,
+    raw: bool = False,
+    **options: Any,
+) -> Iterator[Document]:
+    """Stream the documents of a file, of a folder, or of standard input for "-".
+
+    The format is told from the content unless given. Nodes come as a tree in preorder, and
+    `losses` counts those that had to go or move; with `raw` they come as the file has them.
+    """
+    settings = Options.of(options)
+    if format is not None:
+        catalog.named(format, "read")
+    if str(path) != "-" and not os.path.exists(path):
+        raise TreenerError(f"{path} does not exist. Check the path.")
+    return _documents(Path(path), format, settings, Losses() if losses is None else losses, raw)
+
+
+def _documents(
+    path: Path, format: str | None, options: Options, losses: Losses, raw: bool
+) -> Iterator[Document]:
+    with ExitStack() as stack:
+        pipe, name = None, None
+        if str(path) == "-":
+            pipe, name = sys.stdin.buffer, "standard input"
+        elif not (path.is_dir() or path.is_file()):
+            pipe, name = stack.enter_context(path.open("rb")), str(path)
+        piped = Source(path, options, losses, stream=pipe, name=name) if pipe else None
+        if piped and not catalog.FORMATS[format or detect(piped)].ordered and not raw:
+            # The order of labels takes a second pass, which a pipe does not allow.
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
+            with path.open("wb") as copy:
+                copy.writelines(piped.blocks())
+            piped = None
+
+        def parsed(losses: Losses) -> Iterator[tuple[Document, bool]]:
+            for source in [piped] if piped else _sources(path, format, options, losses, name):
+                yield from _parsed(source, format)
+
+        @cache
+        def order() -> dict[str, int]:
+            return label_order((_tidied(d, Losses()) for d, _ in parsed(Losses())), listed=False)
+
+        for document, ordered in parsed(losses):
+            if not raw:
+                nodes = _tidied(document, losses)
+                # Spans out of preorder, such as spancat's, were not listed as a tree.
+                stated = ordered is True or (ordered is None and nodes == preorder(nodes))
+                stacked = len({node[:2] for node in nodes}) < len(nodes)
+                ranks = order() if stacked and not stated and not piped else None
+                document.nodes = _tree(nodes, ranks, losses, document.place)
+            yield document
+
+
+def _tree(
+    nodes: list[Node], order: Mapping[str, int] | None, losses: Losses, place: str
+) -> list[Node]:
+    return nest(nodes, order, losses, place)
+
+
+def _tidied(document: Document, losses: Losses) -> list[Node]:
+    """The nodes without white space at their edges, and with one spelling of each label."""
+    text, nodes = document.text, []
+    visible: list[int] = []
+    for start, end, label, score in document.nodes:
+        if start < end and (text[start].isspace() or text[end - 1].isspace()):
+            visible = visible or [match.start() for match in re.finditer(r"\S|\Z", text)]
+            start, last = visible[bisect_left(visible, start)], bisect_left(visible, end) - 1
+            end = visible[last] + 1 if start < end else start
+            losses.add("moved: white space at an edge", document.place, start < end)
+        nodes.append(Node(start, end, unicodedata.normalize("NFC", label), score))
+    return nodes
+
+
+def detect(source: Source) -> str:
+    """The name of the first format that claims the file."""
+    for mark, advice in _BINARY.items():
+        if source.head_bytes.startswith(mark):
+            raise source.error(None, f"this is {advice}.")
+    return next(name for name, f in catalog.FORMATS.items() if f.detect and f.detect(source))
+
+
+def _parsed(source: Source, format: str | None) -> Iterator[tuple[Document, bool | None]]:
+    name = format or detect(source)
+    chosen = catalog.named(name, "read")
+    assert chosen.read
+    for document in chosen.read(source):
+        if format is None and name in ("text", "csv") and inline.has_tags(document.text):
+            reason = "documents with tags read as plain text (see --from inline, inline-csv)"
+            source.losses.add(reason, document.place)
+        if len(document.nodes) > MAX_DEPTH and max(depths(preorder(document.nodes))) > MAX_DEPTH:
+            raise TreenerError(f"{document.place}: spans nest over {MAX_DEPTH} deep. Check them.")
+        yield document, chosen.ordered
+
+
+def _sources(
+    path: Path, format: str | None, options: Options, losses: Losses, name: str | None
+) -> Iterator[Source]:
+    if not path.is_dir():
+        yield Source(path, options, losses, name=name)
+        return
+    found = False
+    for file in sorted(path.rglob("*")):
+        if not file.is_file() or any(map(_NOT_DATA.match, file.relative_to(path).parts)):
+            continue
+        source = Source(file, options, losses, folder=path)
+        if not _is_companion(source, format):
+            found = True
+            yield source
+    if not found:
+        raise TreenerError(f"{path} holds no {format or 'corpus'} files. Check the path.")
+
+
+def _is_companion(source: Source, format: str | None) -> bool:
+    """Whether the file is read along with another of its name, or is not meant at all."""
+    if format == "text":
+        return source.suffix == ".ann"
+    if source.suffix == ".txt":
+        return brat.partner(source.path, ".ann") is not None
+    if source.suffix in catalog.TREE_SUFFIXES and format != "brackets":
+        return brat.partner(source.path, ".conllu") is not None
+    return format == "brackets" and source.suffix == ".conllu"

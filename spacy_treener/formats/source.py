@@ -1,0 +1,253 @@
+"""The one place where bytes become lines: gzip, encodings, line ends and the size limits."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import IO
+
+from ..errors import Losses, TreenerError
+from .options import Options
+
+#: Characters in a line, and in anything else that is held whole, such as a document.
+MAX_LENGTH = 20_000_000
+#: Spans inside one another.
+MAX_DEPTH = 200
+#: Compressed input may grow to MAX_RATIO times its size, and always to MIN_INFLATED bytes.
+MAX_RATIO = 200
+MIN_INFLATED = 50_000_000
+
+_BLOCK = 1 << 16
+_LINE_END = re.compile(r"\r*\n|\r")
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+# Latin-1 to Windows-1252; the five bytes that the latter leaves undefined stay as they are.
+_WINDOWS = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
+
+
+def note(losses: Losses, reason: str, place: str = "", count: int = 1) -> None:
+    """Report something that alters no span, and so is no error under `strict`."""
+    strict, losses.strict = losses.strict, False
+    losses.add(reason, place, count)
+    losses.strict = strict
+
+
+def inflation_limit(packed: int) -> int:
+    return max(MIN_INFLATED, MAX_RATIO * packed)
+
+
+class Source:
+    """One input file. A file can be read many times, a `stream` once after its `head`."""
+
+    def __init__(
+        self,
+        path: Path,
+        options: Options,
+        losses: Losses,
+        *,
+        folder: Path | None = None,
+        stream: IO[bytes] | None = None,
+        name: str | None = None,
+    ) -> None:
+        self.path = path
+        self.options = options
+        self.losses = losses
+        self.folder = folder
+        self.name = name or str(path)
+        self._stream = stream
+        self._first = stream.read(_BLOCK) if stream else b""
+        self._peeked: list[bytes] = []
+        self._once = self._unpacked(_Rejoined(self._first, stream)) if stream else None
+        plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+        self.suffix = plain.suffix.lower()
+        relative = plain.relative_to(folder) if folder else Path(plain.name)
+        #: The id of a document that is the whole file.
+        self.stem = relative.as_posix().removesuffix(plain.suffix)
+
+    def sibling(self, path: Path) -> "Source":
+        return Source(path, self.options, self.losses, folder=self.folder)
+
+    def place(self, line: int | None = None) -> str:
+        return f"{self.name}:{line}" if line else self.name
+
+    def error(self, line: int | None, message: str) -> TreenerError:
+        return TreenerError(f"{self.place(line)}: {message}")
+
+    def check_length(self, length: int, line: int | None, what: str = "document") -> None:
+        if length > MAX_LENGTH:
+            raise self.error(line, f"a {what} has over {MAX_LENGTH:,} characters. Split it.")
+
+    def check_depth(self, depth: int, line: int | None) -> None:
+        if depth > MAX_DEPTH:
+            raise self.error(line, f"spans nest over {MAX_DEPTH} deep. Check that they close.")
+
+    @cached_property
+    def head_bytes(self) -> bytes:
+        """The first bytes, decompressed."""
+        if self._once:
+            self._peeked = [next(self._once, b"")]
+            return self._peeked[0]
+        return next(self.blocks(), b"")
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines, to tell the format and layout from. A very long line is cut short."""
+        text = next(self._decoded([self.head_bytes], Losses()), "").lstrip("\ufeff")
+        lines = _LINE_END.split(text)
+        return lines[:-1] if len(self.head_bytes) == _BLOCK and any(lines[:-1]) else lines
+
+    def blocks(self) -> Iterator[bytes]:
+        if self._once:
+            yield from chain(self._peeked, self._once)
+            return
+        try:
+            file = self.path.open("rb")
+        except OSError as error:
+            raise self.error(None, f"cannot be read: {error.strerror}.") from error
+        with file:
+            self._first = file.read(_BLOCK)
+            yield from self._unpacked(_Rejoined(self._first, file))
+
+    def text(self) -> str:
+        """The whole file, with its own line ends."""
+        parts, length = [], 0
+        for part in self._decoded(self.blocks(), self.losses):
+            length += len(part)
+            self.check_length(length, None)
+            parts.append(part)
+        return "".join(parts).removeprefix("\ufeff")
+
+    def chunks(self) -> Iterator[str]:
+        """The text in pieces of any size, each line ending in a line feed."""
+        held = ""
+        for index, part in enumerate(self._decoded(self.blocks(), self.losses)):
+            part = held + (part if index else part.lstrip("\ufeff"))
+            whole = part.rstrip("\r")
+            held = part[len(whole) :][:1]
+            yield re.sub(r"\r+\n?", "\n", whole) if "\r" in whole else whole
+        yield "\n" if held else ""
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line's number and its text without the line end."""
+        number, length = 1, 0
+        parts: list[str] = []
+        for chunk in self.chunks():
+            *ended, rest = chunk.split("\n")
+            if ended:
+                self.check_length(length + len(ended[0]), number, "line")
+                ended[0] = "".join([*parts, ended[0]])
+                parts, length = [], 0
+            for line in ended:
+                # Files joined with `cat` have byte-order marks in the middle.
+                yield number, line.removeprefix("\ufeff")
+                number += 1
+            parts.append(rest)
+            length += len(rest)
+            self.check_length(length, number, "line")
+        if last := "".join(parts).removesuffix("\x1a"):
+            yield number, last
+
+    def _unpacked(self, file: "_Rejoined") -> Iterator[bytes]:
+        buffered = io.BufferedReader(file)
+        zipped = self._first.startswith(b"\x1f\x8b")
+        reader = gzip.GzipFile(fileobj=buffered) if zipped else buffered
+        size = 0
+        try:
+            while block := reader.read(_BLOCK):
+                size += len(block)
+                if size > inflation_limit(file.count):
+                    raise self.error(None, f"expands over {MAX_RATIO} times. Unpack it first.")
+                yield block
+        except (OSError, EOFError, zlib.error) as error:
+            raise self.error(None, f"is damaged ({error}). Copy it again.") from error
+
+    def _decoded(self, blocks: Iterable[bytes], losses: Losses) -> Iterator[str]:
+        decode: Callable[[bytes, bool], str] | None = None
+        encoding, line, undecided = "", 1, False
+        for block in chain(blocks, [b""]):
+            if decode is None:
+                stated = self._stated_encoding(block)
+                encoding, undecided = stated or "utf-8", not stated
+                decode = codecs.getincrementaldecoder(encoding)().decode
+            try:
+                text = decode(block, not block)
+            except UnicodeDecodeError as error:
+                before = error.object[: error.start]
+                at = line + before.count(b"\n")
+                if not (undecided and before.isascii() and _is_western(error.object)):
+                    raise self.error(at, _undecodable(encoding, error.object)) from error
+                note(losses, "files read as Windows-1252, as they are not UTF-8", self.place(at))
+                decode = _windows_1252
+                text = decode(error.object, False)
+            except UnicodeError as error:
+                raise self.error(line, _undecodable(encoding, block)) from error
+            undecided = undecided and text.isascii()
+            line += text.count("\n")
+            yield text
+
+    def _stated_encoding(self, first: bytes) -> str | None:
+        for mark, encoding in _MARKS:
+            if first.startswith(mark):
+                return encoding
+        declared = re.match(rb"""<\?xml[^>]{0,40}encoding=["']([\w-]+)""", first)
+        if name := self.options.encoding or (declared and declared[1].decode()):
+            try:
+                "a".encode(name)
+            except (LookupError, ValueError) as error:
+                raise self.error(None, f"unknown encoding {name!r}. Try utf-8.") from error
+            return name
+        # UTF-16 without a mark: spaces, digits and line ends put zeros on one side.
+        even, odd = first[::2].count(0), first[1::2].count(0)
+        if max(even, odd) > max(len(first) // 40, 8 * min(even, odd), 2):
+            return "utf-16-be" if even > odd else "utf-16-le"
+        return None
+
+
+class _Rejoined(io.RawIOBase):
+    """A stream with the bytes that were taken from it put back, counting what is read."""
+
+    def __init__(self, first: bytes, rest: IO[bytes]) -> None:
+        self._first, self._rest = io.BytesIO(first), rest
+        self.count = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: bytearray) -> int:  # type: ignore[override]
+        data = self._first.read(len(buffer)) or self._rest.read(len(buffer))
+        buffer[: len(data)] = data
+        self.count += len(data)
+        return len(data)
+
+
+def _windows_1252(block: bytes, final: bool) -> str:
+    return block.decode("latin-1").translate(_WINDOWS)
+
+
+def _is_western(data: bytes) -> bool:
+    """Whether accents stand alone as in French, not in runs as in Russian or in damaged UTF-8."""
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    total = sum(map(len, runs))
+    in_long_runs = sum(len(run) for run in runs if len(run) > 3)
+    as_utf8 = sum(not char.isascii() for char in data.decode("utf-8", "ignore"))
+    # Mac Roman and DOS put their lower-case accents where Windows has none, or rare signs.
+    foreign = len(re.findall(rb"[a-z][\x81-\x84\x86-\x89\x8d-\x90\x9d][a-z]|[a-z]\x8e", data))
+    return max(in_long_runs, 2 * as_utf8, 2 * foreign) * 4 < total
+
+
+def _undecodable(encoding: str, data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(data).best()
+    hint = f" (perhaps {guess.encoding})" if guess else ""
+    return f"the text is not valid {encoding}. Save it as UTF-8, or give its --encoding{hint}."

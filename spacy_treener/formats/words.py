@@ -1,0 +1,118 @@
+"""Between words and characters: what the formats with one token at a time share."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import Any
+from urllib.parse import unquote
+
+import spacy
+from spacy.language import Language
+
+from ..errors import Losses, TreenerError
+from ..trees.document import Document, align
+from ..trees.nodes import Node
+from .source import note
+
+Range = tuple[int, int]
+
+
+def joined(
+    words: Sequence[str],
+    nodes: Iterable[Node],
+    spaces: Sequence[bool] | None = None,
+    sentences: Iterable[int] | None = None,
+    **fields: Any,
+) -> Document:
+    """A document from its words. `nodes` and `sentences` count words."""
+    tokens, parts, at = [], [], 0
+    for index, word in enumerate(words):
+        tokens.append((at, at + len(word)))
+        spaced = index + 1 < len(words) and (spaces is None or spaces[index])
+        parts.append(word + " " if spaced else word)
+        at += len(parts[-1])
+    starts = sentences and [tokens[i][0] for i in sorted(set(sentences)) if i < len(tokens)]
+    return Document("".join(parts), on_characters(nodes, tokens), tokens, starts or None, **fields)
+
+
+def on_characters(nodes: Iterable[Node], tokens: Sequence[Range]) -> list[Node]:
+    return [Node(tokens[n.start][0], tokens[n.end - 1][1], n.label, n.score) for n in nodes]
+
+
+@cache
+def blank(lang: str) -> Language:
+    try:
+        return spacy.blank(lang)
+    except ImportError as error:
+        cause = " ".join(str(error).split())
+        raise TreenerError(f"Cannot load the language {lang!r}; try xx. {cause}") from error
+
+
+def split_tokens(document: Document, nlp: Language) -> list[Range]:
+    """The source's tokens or else `nlp`'s, cut at every span edge and sentence start.
+
+    They cover all the text but for single spaces after a token, as a Doc's tokens do.
+    """
+    text, tokens = document.text, document.tokens
+    if tokens is None:
+        doc = nlp.tokenizer(text)
+        # A few tokenizers rewrite the text, which makes their offsets useless.
+        tokens = [(t.idx, t.idx + len(t)) for t in doc] if doc.text == text else []
+        tokens = tokens or [match.span() for match in re.finditer(r"\S+", text)]
+    nodes = [node for group in (document.nodes, *document.groups.values()) for node in group]
+    starts = {start for start, _ in tokens} | {node.start for node in nodes}
+    ends = {end for _, end in tokens} | {node.end for node in nodes}
+    cuts = starts | ends | {0, len(text), *(document.sentences or ())}
+    pieces: list[Range] = []
+    for start, end in pairwise(sorted(cut for cut in cuts if 0 <= cut <= len(text))):
+        follows_token = bool(pieces) and pieces[-1][1] == start
+        if text[start] == " " and follows_token and start not in starts:
+            start += end > start + 1 or end not in ends
+        if start < end:
+            pieces.append((start, end))
+    return pieces
+
+
+def as_words(document: Document, lang: str, losses: Losses) -> tuple[list[Range], list[Node]]:
+    """Tokens without white space in them, and the nodes on those tokens."""
+    words = [
+        match.span()
+        for start, end in split_tokens(document, blank(lang))
+        for match in _WORD.finditer(document.text, start, end)
+    ]
+    if not words:
+        note(losses, "documents left out: they have no words", document.place)
+    return words, align(document.nodes, words, losses, document.place)
+
+
+_WORD = re.compile(r"\S+")
+
+
+def sentence_starts(document: Document, words: Sequence[Range]) -> set[int]:
+    """The index of the first word of each sentence after the first."""
+    ends = [end for _, end in words]
+    return {bisect_right(ends, start) for start in document.sentences or ()} - {0, len(words)}
+
+
+def uncrossed(cuts: Iterable[int], nodes: Iterable[Node]) -> list[int]:
+    """The cuts that fall inside no node, in order."""
+    waiting = sorted(nodes, key=lambda node: -node.start)
+    kept, reach = [], 0
+    for cut in sorted(cuts):
+        while waiting and waiting[-1].start < cut:
+            reach = max(reach, waiting.pop().end)
+        if reach <= cut:
+            kept.append(cut)
+    return kept
+
+
+def escape(label: str, unsafe: str = "") -> str:
+    """Write white space and the `unsafe` characters as in a URL, so that any label fits."""
+    pattern = rf"[\s{re.escape(unsafe)}]|%(?=[0-9A-Fa-f]{{2}})"
+    return re.sub(pattern, lambda m: "".join(f"%{b:02X}" for b in m[0].encode()), label)
+
+
+def unescape(label: str) -> str:
+    return unquote(label) if "%" in label else label

@@ -1,0 +1,107 @@
+"""Choose the output's format, say what it cannot hold, and write it whole or not at all."""
+
+import gzip
+import io
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import Losses, TreenerError
+from ..files import replacing
+from ..trees.document import Document
+from ..trees.nodes import nest
+from . import catalog
+from .options import Options
+from .source import note
+
+
+def write(
+    documents: Iterable[Document],
+    path: str | Path,
+    format: str | None = None,
+    *,
+    losses: Losses | None = None,
+    **options: Any,
+) -> int:
+    """Write documents as UTF-8 to a file, to a folder for brat, or to standard output for "-".
+
+    The format follows the extension unless given. `losses` counts what it cannot express.
+    Returns the number of documents.
+    """
+    settings = Options.of(options)
+    losses = Losses() if losses is None else losses
+    path = Path(path)
+    name = format or format_for(path)
+    chosen = catalog.named(name, "write")
+    assert chosen.write
+    check_target(path, name)
+    count = 0
+
+    def prepared() -> Iterator[Document]:
+        nonlocal count
+        for document in documents:
+            count += 1
+            yield _fitted(document, name, losses)
+
+    try:
+        if str(path) == "-":
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(encoding="utf-8", newline="")
+            chosen.write(prepared(), sys.stdout, settings, losses)
+            sys.stdout.flush()
+            return count
+        with replacing(path) as fresh:
+            if chosen.on_path:
+                chosen.write(prepared(), fresh, settings, losses)
+            else:
+                zipped = path.suffix.lower() == ".gz"
+                raw = gzip.GzipFile(fresh, "wb", mtime=0) if zipped else fresh.open("wb")
+                with io.TextIOWrapper(raw, encoding="utf-8", newline="") as file:
+                    chosen.write(prepared(), file, settings, losses)
+    except UnicodeEncodeError as error:
+        raise TreenerError(f"Document {count} holds half a character. Mend its text.") from error
+    return count
+
+
+def format_for(path: Path) -> str:
+    """The format that an output's name asks for."""
+    if str(path) == "-":
+        return "jsonl"
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    for name, format in catalog.FORMATS.items():
+        if suffix in format.suffixes:
+            return name
+    choices = ", ".join(catalog.names("write"))
+    raise TreenerError(f"The name {path} implies no format. Give --to, one of: {choices}.")
+
+
+def check_target(path: Path, format: str) -> None:
+    if catalog.FORMATS[format].on_path and (str(path) == "-" or path.suffix.lower() == ".gz"):
+        raise TreenerError(f"{format} cannot be piped or gzipped. Give a plain path as output.")
+    if format == "brat":
+        # Such a folder may hold corrections made by hand, which nothing could bring back.
+        if path.is_file() or (path.is_dir() and any(path.iterdir())):
+            raise TreenerError(f"{path} exists. Give brat output a new or empty folder.")
+    elif str(path) != "-" and path.is_dir():
+        raise TreenerError(f"{path} is a folder. Give the name of a file to write.")
+
+
+def _fitted(document: Document, format: str, losses: Losses) -> Document:
+    keeps, place = catalog.FORMATS[format].keeps, document.place
+    for node in document.nodes:
+        if not (0 <= node.start <= node.end <= len(document.text) and node.label):
+            raise TreenerError(f"{place or 'A document'}: {node} has no label or is off the text.")
+    has = {
+        "id": document.id is not None,
+        "meta": any(not str(name).startswith("_") for name in document.meta),
+        "scores": any(node.score is not None for node in document.nodes),
+        "groups": any(document.groups.values()),
+    }
+    for what, title in zip(has, ("id", "other fields", "scores", "other span groups")):
+        if has[what] and what not in keeps:
+            note(losses, f"documents lose their {title}, which {format} cannot hold")
+    if "crossing" in keeps:
+        return document
+    return replace(document, nodes=nest(document.nodes, None, losses, place))
