@@ -4,9 +4,11 @@ from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..errors import Losses
+
+Item = TypeVar("Item")
 
 
 class Node(NamedTuple):
@@ -130,12 +132,12 @@ def label_order(corpus: Iterable[Sequence[Node]], *, listed: bool = True) -> dic
     return {label: rank for rank, label in enumerate(ranked)}
 
 
-def acyclic_order(items: Sequence[str], pairs: Iterable[tuple[str, str]]) -> list[str]:
+def acyclic_order(items: Sequence[Item], pairs: Iterable[tuple[Item, Item]]) -> list[Item]:
     """Order `items` so that each pair holds, but for one that would close a cycle.
 
     Earlier pairs take precedence, and the order of `items` breaks ties.
     """
-    before: dict[str, set[str]] = {item: set() for item in items}
+    before: dict[Item, set[Item]] = {item: set() for item in items}
     for first, second in pairs:
         if first != second and second not in before[first] and first not in before[second]:
             for item, earlier in before.items():

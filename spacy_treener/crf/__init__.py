@@ -1,0 +1,1 @@
+"""The linear-chain CRF that tags components: one model and decoder, and two trainers."""

@@ -1,0 +1,86 @@
+"""A trained CRF, whichever trainer made it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..forest import Forest, best_items, k_best, posteriors
+from ..linear.weights import Weights
+from ..storage import State, checked
+from ..trees.representations import Symbol
+from .lattice import Lattice, lattice_of
+from .tags import TagSet
+from .trellis import Chain, trellis
+
+BEAM = 9.0
+SMALLEST = 0.003
+
+
+@dataclass
+class Crf:
+    tags: TagSet
+    weights: Weights
+    chain: Chain
+
+    def forest(self, active: np.ndarray, bounds: np.ndarray, beam: float = BEAM) -> Forest:
+        """The trellis over [tokens, features] rows of `weights`. An infinite beam is exact."""
+        return trellis(self.chain, self.weights.rows, active, bounds, beam)
+
+    def best_tags(self, forest: Forest) -> np.ndarray:
+        tags = forest.symbol[best_items(forest)]
+        return tags[tags < len(self.tags)]
+
+    def marginals(self, forest: Forest) -> np.ndarray:
+        """[tokens, tags] probabilities."""
+        table = np.zeros((forest.end.max(initial=0) + 1, len(self.tags) + 1))
+        table[forest.start, forest.symbol] = posteriors(forest).items
+        return table[:-1, :-1]
+
+    def n_best(self, forest: Forest, text: int = 0) -> Iterator[tuple[float, np.ndarray]]:
+        """Each tag sequence of one text with its score, the best first."""
+        for score, items in k_best(forest, text):
+            yield score, forest.symbol[items[:-1]]
+
+    def lattice(self, active: np.ndarray, bounds: np.ndarray) -> Lattice:
+        return lattice_of(self.forest(active, bounds), self.tags, SMALLEST)
+
+    def leaves(self, tags: np.ndarray) -> list[tuple[int, int, Symbol]]:
+        """The inverse of `TagSet.encode`."""
+        starts = np.flatnonzero(self.tags.opens[tags])
+        ends, leaves = np.append(starts[1:], len(tags)), self.tags.leaf[tags[starts]]
+        found = zip(*(array[leaves > 0].tolist() for array in (starts, ends, leaves)))
+        return [(start, end, self.tags.leaves[leaf]) for start, end, leaf in found]
+
+    @cached_property
+    def tag_columns(self) -> np.ndarray:
+        """[columns, tags]: which columns of the weights add up to each tag's score."""
+        table = np.zeros((self.chain.width + 1, len(self.tags)), np.float32)
+        table[self.chain.parts, np.arange(len(self.tags))[:, None]] = 1
+        return table[:-1]
+
+    def to_state(self) -> State:
+        arcs = np.flatnonzero(self.chain.transitions > -np.inf)
+        return {
+            "leaves": self.tags.leaves,
+            "scheme": self.tags.scheme,
+            "weights": self.weights.to_state(),
+            "parts": self.chain.parts,
+            "arcs": arcs.astype(np.uint32),
+            "transitions": self.chain.transitions.ravel()[arcs],
+            "pairs": self.chain.pairs.ravel()[arcs],
+        }
+
+    @classmethod
+    def from_state(cls, state: State) -> "Crf":
+        tags = TagSet((Symbol(*leaf) for leaf in state["leaves"]), state["scheme"])
+        weights = Weights.from_state(state["weights"])
+        size, columns = len(tags) + 1, (-1, len(weights.parts))
+        arcs = checked(state["arcs"], np.int64, (None,), (0, size * size))
+        transitions = np.full((size, size), -np.inf, np.float32)
+        pairs = np.full((size, size), -1, np.int16)
+        transitions.ravel()[arcs] = checked(state["transitions"], np.float32, arcs.shape)
+        pairs.ravel()[arcs] = checked(state["pairs"], np.int16, arcs.shape, columns)
+        parts = checked(state["parts"], np.int32, (len(tags), None), columns)
+        return cls(tags, weights, Chain(transitions, parts, pairs, len(weights.parts)))

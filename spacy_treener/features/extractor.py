@@ -1,0 +1,196 @@
+"""The one feature extractor: Docs in, attribute values and feature keys out."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from functools import cached_property
+
+import numpy as np
+import srsly
+from spacy.tokens import Doc
+from spacy.util import minibatch
+
+from ..linear.index import Index
+from ..settings import overridden
+from ..storage import State
+from ..trees.nodes import Node
+from . import document, gazetteer
+from .annotations import SPAN_SLOTS, TAGS, custom_values, span_values, tag_values
+from .clusters import GRAINS, Clusters
+from .gazetteer import Gazetteer
+from .settings import FeatureSettings, make_templates
+from .templates import EDGE, Template, compile_templates, feature_keys, template_name
+from .tokens import Tokens
+from .words import WORD_ATTRIBUTES, hash_words, spell
+
+_ALWAYS = ["lower", "brief", "stem", "initial", "shape", "folded"]  # what span features are made of
+_CLASSES = np.array([WORD_ATTRIBUTES["initial"]])
+_BLOCK = 4096  # tokens whose keys exist at one time
+
+
+class Extractor:
+    def __init__(
+        self,
+        settings: FeatureSettings,
+        tags: Sequence[str] = (),
+        clusters: dict[str, Clusters] | None = None,
+        known: Gazetteer | None = None,
+        templates: Sequence[Template] | None = None,
+    ) -> None:
+        self.settings, self.tags, self._known = settings, list(tags), known
+        self._clusters = clusters or {}
+        self.templates = list(templates or make_templates(settings, tags, self._clusters))
+        used = [name for template in self.templates for name, _ in template]
+        self._word_names = [n for n in dict.fromkeys(_ALWAYS + used) if n in WORD_ATTRIBUTES]
+        self._word_table = np.array([WORD_ATTRIBUTES[name] for name in self._word_names])
+        # In the order in which `_columns` yields them.
+        self._names = [
+            *self._word_names,
+            *(f"{source}{grain}" for source in self._clusters for grain in GRAINS),
+            "gap",
+            *(document.NAMES if settings.document else ()),
+            *self.tags,
+            *(f"spans:{key}#{slot}" for key in settings.span_groups for slot in range(SPAN_SLOTS)),
+            *(f"function:{name}" for name in settings.functions),
+            *(gazetteer.NAMES if settings.gazetteer else ()),
+        ]
+        self._table = compile_templates(self.templates, self._names)
+
+    @classmethod
+    def fit(
+        cls,
+        settings: FeatureSettings,
+        docs: Sequence[Doc],
+        trees: Sequence[Sequence[Node]],
+        *,
+        unlabelled: Iterable[Doc] = (),
+        seed: int = 0,
+    ) -> "Extractor":
+        """Learn what the features need. `trees` holds each Doc's gold nodes, on its tokens."""
+        tokens = Tokens.of(docs)
+        # A tagger that is not trained yet gives every word the same tag.
+        tags = [t for t in TAGS if settings.tags and len(set(tag_values(docs, tokens, t))) > 1]
+        clusters = {}
+        if settings.vectors and docs[0].vocab.vectors.size:
+            clusters["vector"] = Clusters.of_vectors(docs[0].vocab, tokens.words, seed)
+        raw = [Tokens.of(batch) for batch in minibatch(unlabelled, 1000)]
+        if settings.clusters or raw:
+            clusters["cluster"] = Clusters.of_text([tokens, *raw], seed)
+        known = None
+        if settings.gazetteer:
+            stems = hash_words(tokens.words, np.array([WORD_ATTRIBUTES["stem"]]))[tokens.types, 0]
+            known = Gazetteer.fit(stems, tokens.bounds, _joined(tokens, trees))[0]
+        return cls(settings, tags, clusters, known)
+
+    def read(self, docs: Sequence[Doc], trees: Sequence[Sequence[Node]] | None = None) -> Tokens:
+        """The attribute values of a batch. Give `trees` for the texts that `fit` saw."""
+        tokens = Tokens.of(docs)
+        tokens.names = self._names
+        tokens.values = np.empty((len(tokens), len(self._names)), np.uint32)
+        at = 0
+        for values in self._columns(docs, tokens, trees):
+            block = values[:, None] if values.ndim == 1 else values
+            tokens.values[:, at : at + block.shape[1]] = block
+            at += block.shape[1]
+        return tokens
+
+    def _columns(
+        self, docs: Sequence[Doc], tokens: Tokens, trees: Sequence[Sequence[Node]] | None
+    ) -> Iterator[np.ndarray]:
+        by_type = hash_words(tokens.words, self._word_table)
+        yield by_type[tokens.types]
+        for clusters in self._clusters.values():
+            yield clusters.of_words(tokens.words)[tokens.types]
+        # One space is no feature: corpora that come tokenised have nothing else.
+        yield np.where(tokens.gaps == 1, 0, tokens.gaps + 2)
+        stems = tokens.column("stem")
+        if self.settings.document:
+            initials, (lower, upper, *stops) = tokens.column("initial"), self._classes
+            case = (initials == lower).astype(np.int8) + 2 * (initials == upper).astype(np.int8)
+            yield document.elsewhere(stems, case, np.isin(initials, stops), tokens.bounds)
+        for tag in self.tags:
+            yield tag_values(docs, tokens, tag)
+        for key in self.settings.span_groups:
+            yield span_values(docs, tokens, key, self.settings.ignore_labels)
+        for name in self.settings.functions:
+            yield custom_values(docs, tokens, name)
+        if self._known is not None and trees is None:
+            yield self._known.match(stems, tokens.bounds)
+        elif trees is not None and self._known is not None:
+            yield Gazetteer.fit(stems, tokens.bounds, _joined(tokens, trees))[1]
+
+    @cached_property
+    def _classes(self) -> list[int]:
+        return hash_words(list("aA.!?:\"«—-"), _CLASSES)[:, 0].tolist()
+
+    def keys(self, tokens: Tokens, positions: np.ndarray) -> np.ndarray:
+        """[positions, templates] feature keys."""
+        return feature_keys(tokens.values, tokens.bounds, self._table, positions)
+
+    def key_blocks(
+        self, tokens: Tokens, positions: np.ndarray | None = None
+    ) -> Iterator[np.ndarray]:
+        positions = np.arange(len(tokens)) if positions is None else positions
+        for at in range(0, max(len(positions), 1), _BLOCK):
+            yield self.keys(tokens, positions[at : at + _BLOCK])
+
+    def rows(self, tokens: Tokens, index: Index, positions: np.ndarray | None = None) -> np.ndarray:
+        """[positions, templates] rows of a model's weights, -1 for the features that it lacks."""
+        return np.concatenate([index.find(keys) for keys in self.key_blocks(tokens, positions)])
+
+    def describe(self, tokens: Tokens, position: int, template: int) -> str:
+        """One feature of one token, such as "suffix3[-1]=ire"."""
+        text = int(np.searchsorted(tokens.bounds, position, "right"))
+        values = [
+            self._spell(tokens, name, position + offset)
+            if tokens.bounds[text - 1] <= position + offset < tokens.bounds[text]
+            else "<edge>"
+            for name, offset in self.templates[template]
+        ]
+        return f"{template_name(self.templates[template])}={'|'.join(values)}" if values else "bias"
+
+    def _spell(self, tokens: Tokens, name: str, position: int) -> str:
+        word = tokens.words[tokens.types[position]]
+        value = int(tokens.values[position, self._names.index(name)])
+        if name in WORD_ATTRIBUTES:
+            return spell(word, name)
+        if name == "gap":
+            return "none" if value == EDGE + 1 else "wide"
+        if name == document.NAMES[0]:
+            return ["", "lower", "capital", "lower+capital"][(value - 2) % 4] or "opening"
+        if name in document.NAMES:
+            same = np.flatnonzero(tokens.values[:, self._names.index("stem")] == value)
+            return spell(tokens.words[tokens.types[same[0]]], "stem")
+        if name in gazetteer.NAMES and self._known is not None:
+            return self._known.spellings.get(value, f"like {word}")
+        return tokens.spellings.get(value, f"like {word}")
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Equal for two extractors that read a Doc alike."""
+        return hashlib.sha256(srsly.msgpack_dumps(self.to_state())).digest()
+
+    def to_state(self) -> State:
+        # Templates are stored, so that a model outlives changes to what the settings stand for.
+        return {
+            "settings": asdict(self.settings),
+            "tags": self.tags,
+            "clusters": {source: found.to_state() for source, found in self._clusters.items()},
+            "known": self._known and self._known.to_state(),
+            "templates": self.templates,
+        }
+
+    @classmethod
+    def from_state(cls, state: State) -> "Extractor":
+        settings = overridden(FeatureSettings(), state["settings"], "features")
+        return cls(
+            settings,
+            state["tags"],
+            {source: Clusters(**found) for source, found in state["clusters"].items()},
+            Gazetteer(**state["known"]) if settings.gazetteer else None,
+            [tuple((name, offset) for name, offset in parts) for parts in state["templates"]],
+        )
+
+
+def _joined(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> list[Node]:
+    return [node for text, nodes in enumerate(trees) for node in tokens.from_doc(text, nodes)]

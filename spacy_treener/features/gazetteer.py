@@ -1,0 +1,106 @@
+"""The training set's own entities as a list to match against.
+
+A training text is matched only against the other folds' entities, so the model learns how far a
+match can be trusted on new text.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..jit import kernel
+from ..linear.index import KEY_LIMIT, Index, as_key, mix
+from ..storage import State, checked
+from ..trees.nodes import Node
+from .templates import hash_text
+
+NAMES = ["known_word", "known_phrase"]
+_LONGEST, _FOLDS = 6, 10
+_POSITIONS = ["begins", "continues", "ends"]
+
+
+class Gazetteer:
+    def __init__(self, keys: np.ndarray, entries: np.ndarray, verdicts: list[str]) -> None:
+        self._keys = checked(keys, np.uint64, (None,), (1, KEY_LIMIT))
+        self._entries = checked(entries, np.int32, self._keys.shape, (0, len(verdicts)))
+        self._verdicts, self._index = verdicts, Index(self._keys)
+        texts = [[verdict, *(f"{at} {verdict}" for at in _POSITIONS)] for verdict in verdicts]
+        self.spellings = {hash_text(text): text for row in texts for text in row}
+        self._values = np.array([list(map(hash_text, row)) for row in texts], np.uint32)
+
+    @classmethod
+    def fit(
+        cls, stems: np.ndarray, bounds: np.ndarray, nodes: Sequence[Node]
+    ) -> tuple["Gazetteer", np.ndarray]:
+        """The whole list, and the training tokens' cross-fitted values."""
+        phrases = _phrases(stems, bounds)
+        short = [node for node in nodes if node.end - node.start <= _LONGEST]
+        index = Index()
+        starts = np.array([node.start for node in short], np.int64)
+        lengths = np.array([node.end - node.start - 1 for node in short], np.int64)
+        rows = index.add(phrases[starts, lengths]).tolist()
+        found, keys = index.find(phrases), index.keys()
+
+        def without(low: int, high: int) -> "Gazetteer":
+            seen = np.concatenate([found[:low], found[high:]]).ravel()
+            occurrences = np.bincount(seen[seen >= 0], minlength=index.size)
+            counts = Counter(
+                (row, node.label) for row, node in zip(rows, short) if not low <= node.start < high
+            )
+            verdicts: dict[int, str] = {}
+            for (row, label), count in counts.most_common():
+                if row not in verdicts:
+                    often = "mostly" if 2 * count > occurrences[row] else "sometimes"
+                    verdicts[row] = f"{often} {label}"
+            names, entries = np.unique(list(verdicts.values()), return_inverse=True)
+            return cls(keys[list(verdicts)], entries, names.tolist())
+
+        # Folds end where a text does, unless the texts are too few.
+        cuts = np.linspace(0, len(stems), _FOLDS + 1).astype(np.int64)
+        if len(bounds) > _FOLDS:
+            cuts = np.unique(bounds[np.searchsorted(bounds, cuts)])
+        values = [without(a, b)._match(phrases[a:b]) for a, b in zip(cuts, cuts[1:])]
+        return without(0, 0), np.concatenate(values)
+
+    def match(self, stems: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+        """[tokens, 2]: the verdict on the word alone, and on the longest phrase that covers it."""
+        return self._match(_phrases(stems, bounds))
+
+    def _match(self, phrases: np.ndarray) -> np.ndarray:
+        values = np.zeros((len(phrases) + _LONGEST, 2), np.uint32)
+        if len(self._keys):
+            _mark(self._index.find(phrases), self._entries, self._values, values)
+        return values[: len(phrases)]
+
+    def to_state(self) -> State:
+        return {"keys": self._keys, "entries": self._entries, "verdicts": self._verdicts}
+
+
+def _phrases(stems: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    keys = np.zeros((len(stems), _LONGEST), np.uint64)
+    _hash_phrases(stems, bounds, keys)
+    return keys
+
+
+@kernel
+def _hash_phrases(stems: np.ndarray, bounds: np.ndarray, keys: np.ndarray) -> None:
+    for text in range(len(bounds) - 1):
+        for start in range(bounds[text], bounds[text + 1]):
+            state = np.uint64(1)
+            for k in range(min(keys.shape[1], bounds[text + 1] - start)):
+                state = mix(state, stems[start + k])
+                keys[start, k] = as_key(state)
+
+
+@kernel
+def _mark(rows: np.ndarray, entries: np.ndarray, verdicts: np.ndarray, values: np.ndarray) -> None:
+    for last in range(rows.shape[1]):
+        for start in range(len(rows)):
+            if rows[start, last] >= 0:
+                entry = entries[rows[start, last]]
+                if last == 0:
+                    values[start, 0] = verdicts[entry, 0]
+                    continue
+                for k in range(last + 1):
+                    values[start + k, 1] = verdicts[entry, 1 if k == 0 else 3 if k == last else 2]

@@ -1,0 +1,61 @@
+"""A batch of Docs as the models see it: words end to end, without white-space tokens."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from spacy.attrs import ORTH, SPACY
+from spacy.tokens import Doc
+
+from ..trees.nodes import Node
+
+_GLUED, _SPACE, _WIDE = range(3)
+
+
+@dataclass
+class Tokens:
+    #: Where each text begins, and where the last ends.
+    bounds: np.ndarray
+    #: Each token's index in its Doc.
+    places: np.ndarray
+    #: The distinct words, and which of them each token is.
+    words: list[str]
+    types: np.ndarray
+    #: What follows each token: nothing, one space, or more.
+    gaps: np.ndarray
+    #: [tokens, attributes] hashed values, with the attributes' names.
+    values: np.ndarray = field(default_factory=lambda: np.zeros((0, 0), np.uint32))
+    names: list[str] = field(default_factory=list)
+    #: The strings behind the values that are no slice of a word.
+    spellings: dict[int, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.types)
+
+    @classmethod
+    def of(cls, docs: Sequence[Doc]) -> "Tokens":
+        columns = [ORTH, SPACY]
+        table = np.concatenate([doc.to_array(columns).reshape(-1, 2) for doc in docs])
+        sizes = np.fromiter(map(len, docs), np.int64, len(docs))
+        bounds = np.concatenate([[0], np.cumsum(sizes)])
+        orths, types = np.unique(table[:, 0], return_inverse=True)
+        holder = np.empty(len(orths), np.int64)
+        holder[types] = np.repeat(np.arange(len(docs)), sizes)
+        stores = [doc.vocab.strings for doc in docs]
+        words = [stores[d][orth] for d, orth in zip(holder.tolist(), orths.tolist())]
+        blank = np.fromiter(map(str.isspace, words), np.bool_, len(words))[types]
+        places = np.arange(len(types)) - np.repeat(bounds[:-1], sizes)
+        gaps = table[:, 1].astype(np.uint8)
+        gaps[:-1][blank[1:]] = _WIDE
+        gaps[bounds[1:][sizes > 0] - 1] = _SPACE
+        kept = np.concatenate([[0], np.cumsum(~blank)])
+        return cls(kept[bounds], places[~blank], words, types[~blank], gaps[~blank])
+
+    def column(self, name: str) -> np.ndarray:
+        return np.ascontiguousarray(self.values[:, self.names.index(name)])
+
+    def from_doc(self, text: int, nodes: Sequence[Node]) -> list[Node]:
+        """Move nodes from a Doc's tokens to the batch's. A node of white space becomes empty."""
+        first, last = self.bounds[text : text + 2].tolist()
+        edges = np.searchsorted(self.places[first:last], [node[:2] for node in nodes]) + first
+        return [Node(*edge, node.label, node.score) for edge, node in zip(edges.tolist(), nodes)]

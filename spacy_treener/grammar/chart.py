@@ -1,0 +1,261 @@
+"""The chart: CKY over a lattice of leaves, with unary chains, built left to right as a forest.
+
+    item(i, j, A) <- leaf(i, j, A)  |  item(i, j, B) by A -> B  |  item(i, k, B) item(k, j, C) by A -> B C
+    root(j)       <- root(i) item(i, j, A)
+
+The root is a loop over top-level items, so time is linear in the length of the text. Of the items
+that span more than `width` leaves, only each symbol's most promising one grows further. That bounds
+the work per leaf and still lets a node of any length be built.
+
+A node may be given an *anchor*: a score for its label on its span. Counted and learned scores
+differ only in where the rule weights, the leaves and the anchors come from.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..forest import Forest, build
+from ..jit import inline, kernel
+from .rules import Grammar
+from .spans import Spans
+
+_NO_SPANS = Spans.of()
+
+
+class Search(NamedTuple):
+    #: Whether a node needs an anchor to exist.
+    anchored: bool = False
+    width: int = 32
+    #: An item this far below the best root that ends with it grows no further.
+    beam: float = np.inf
+
+
+class Chart(NamedTuple):
+    forest: Forest
+    #: [items] the anchor of each node, or -1.
+    anchor: np.ndarray
+
+    def leaf_of_edges(self) -> np.ndarray:
+        """The leaf that each edge stands for; negative for the others."""
+        return -2 - self.forest.rule
+
+    def nodes(self, grammar: Grammar, items: np.ndarray, scores: np.ndarray) -> Spans:
+        """Those of the `items` that are nodes, each with its entry in [all items] `scores`."""
+        label = np.append(grammar.label, -1)[self.forest.symbol[items]]
+        items = items[label >= 0]
+        forest = self.forest
+        return Spans.of(forest.start[items], forest.end[items], label[label >= 0], scores[items])
+
+
+class _Input(NamedTuple):
+    bounds: np.ndarray
+    by_end: np.ndarray  # the leaves in the order of their ends
+    by_start: np.ndarray  # the anchors in the order of their starts
+    anchors_from: np.ndarray  # [positions + 1] into by_start
+    limits: np.ndarray  # [2, positions]
+
+
+def parse(
+    grammar: Grammar,
+    leaves: Spans,
+    bounds: np.ndarray,
+    anchors: Spans = _NO_SPANS,
+    search: Search = Search(),  # noqa: B008
+    uncrossable: Iterable[tuple[int, int]] = (),
+) -> Chart:
+    """Parse each text between `bounds`. No node crosses one of the `uncrossable` spans."""
+    size = int(bounds[-1]) + 1
+    limits = np.zeros((2, size), np.int32)  # around each position, the tightest uncrossable span
+    limits[1] = size
+    for start, end in uncrossable:
+        inside = limits[:, max(start + 1, 0) : max(end, 0)]
+        inside[0], inside[1] = np.maximum(inside[0], start), np.minimum(inside[1], end)
+    by_start = np.argsort(anchors.start, kind="stable")
+    given = _Input(
+        bounds.astype(np.int64, copy=False),
+        np.argsort(leaves.end, kind="stable"),
+        by_start,
+        np.searchsorted(anchors.start[by_start], np.arange(size + 1)),
+        limits,
+    )
+    anchor = np.zeros(0, np.int32)
+
+    def fill(forest: Forest) -> int:
+        nonlocal anchor
+        anchor = np.empty(len(forest.weight), np.int32)
+        return _fill(grammar, leaves, anchors, given, search, forest, anchor)
+
+    forest = build(fill, len(bounds) - 1, 48 * leaves.size + 2 * len(grammar.head) + 64)
+    return Chart(forest, anchor[: len(forest.symbol)])
+
+
+@inline
+def _push(stack: np.ndarray, size: int, value: int) -> int:
+    """Insert into an ascending array. The arrays are short, so this beats a heap."""
+    at = size
+    while at and stack[at - 1] > value:
+        stack[at] = stack[at - 1]
+        at -= 1
+    stack[at] = value
+    return size + 1
+
+
+_HEAD, _LEFT, _RIGHT, _RULE, _NEXT = range(5)
+
+
+@kernel
+def _fill(
+    grammar: Grammar,
+    leaves: Spans,
+    anchors: Spans,
+    given: _Input,
+    search: Search,
+    forest: Forest,
+    anchor: np.ndarray,
+) -> int:
+    label, owner, top, by_symbol, by_left, head, second, rule_weight = grammar
+    leaf_start, leaf_end, leaf_symbol, leaf_score = leaves
+    _, anchor_end, anchor_label, anchor_score = anchors
+    bounds, by_end, by_start, anchors_from, limits = given
+    anchored, width, beam = search
+    symbol, start, end, offsets, left, right, rule, weight, goals = forest
+    room, symbols, positions = len(weight), len(label), limits.shape[1]
+
+    best = np.empty(room)  # Viterbi inside scores, for pruning
+    # Edges that wait for their item, in linked lists: first by start, then within a cell by head.
+    waiting = np.empty((room, 5), np.int32)
+    by_cell, by_head = np.full(positions, -1, np.int32), np.full(symbols, -1, np.int32)
+    cells, heads = np.empty(positions, np.int32), np.empty(symbols, np.int32)
+    # Per position: its root, its number among the leaves' ends, and the items that may grow from it.
+    root, column = np.full(positions, -1, np.int32), np.full(positions, 0, np.int32)
+    growing, grow_from = np.empty(room, np.int32), np.full((positions, 2), 0, np.int32)
+    ahead = np.empty(positions)
+    # Per symbol or label, valid for one cell or column.
+    in_cell, widest = np.full(symbols, -1, np.int32), np.full(symbols, -1, np.int32)
+    reach, anchor_at = np.full(symbols, -1, np.int32), np.full(symbols, -1, np.int32)
+
+    items, edges, grown, leaf, columns = 0, 0, 0, 0, 0
+    for text in range(len(bounds) - 1):
+        origin = bounds[text]
+        root[origin], ahead[origin], column[origin] = -1, 0.0, columns
+        grow_from[origin, 1] = grow_from[origin, 0]
+        while leaf < len(by_end) and leaf_end[by_end[leaf]] <= bounds[text + 1]:
+            j, first_item, queued, open_cells, wide_cells = leaf_end[by_end[leaf]], items, 0, 0, 0
+            columns += 1
+            column[j] = columns
+            while leaf < len(by_end) and leaf_end[by_end[leaf]] == j:
+                this, i = by_end[leaf], leaf_start[by_end[leaf]]
+                leaf += 1
+                if i > origin and column[i] == 0:
+                    continue  # No leaf ends where this one starts.
+                if by_cell[i] < 0:
+                    open_cells = _push(cells, open_cells, i)
+                waiting[queued, _HEAD], waiting[queued, _RULE] = leaf_symbol[this], -2 - this
+                waiting[queued, _LEFT], waiting[queued, _RIGHT] = -1, -1
+                waiting[queued, _NEXT], by_cell[i] = by_cell[i], queued
+                queued += 1
+
+            while open_cells:  # The narrowest cell first: wider ones are built from it.
+                open_cells -= 1
+                i, cell_item, open_heads = cells[open_cells], items, 0
+                for k in range(anchors_from[i], anchors_from[i + 1]):
+                    a = by_start[k]
+                    reach[anchor_label[a]] = max(reach[anchor_label[a]], anchor_end[a])
+                    if anchor_end[a] == j:
+                        anchor_at[anchor_label[a]] = a
+                crosses = j > limits[1, i] or i < limits[0, j]
+                w, by_cell[i] = by_cell[i], -1
+                while w >= 0:
+                    a, following = waiting[w, _HEAD], waiting[w, _NEXT]
+                    if by_head[a] < 0:
+                        open_heads = _push(heads, open_heads, -a)
+                    waiting[w, _NEXT], by_head[a] = by_head[a], w
+                    w = following
+
+                while open_heads:  # The lowest symbol first: unary rules lead upwards.
+                    open_heads -= 1
+                    a = -heads[open_heads]
+                    w, by_head[a] = by_head[a], -1
+                    mine = anchor_at[label[a]] if label[a] >= 0 else -1
+                    if label[a] >= 0 and (crosses or (anchored and mine < 0)):
+                        continue
+                    if anchored and owner[a] >= 0 and reach[owner[a]] < j:
+                        continue
+                    if max(edges + queued, queued + symbols) + 1 >= room:
+                        return -1
+                    symbol[items], start[items], end[items], offsets[items] = a, i, j, edges
+                    anchor[items], score = mine, -np.inf
+                    while w >= 0:
+                        b, c, r = waiting[w, _LEFT], waiting[w, _RIGHT], waiting[w, _RULE]
+                        own = np.float64(rule_weight[r]) if r >= 0 else leaf_score[-2 - r]
+                        own += anchor_score[mine] if mine >= 0 else 0.0
+                        left[edges], right[edges], rule[edges], weight[edges] = b, c, r, own
+                        own += (best[b] if b >= 0 else 0.0) + (best[c] if c >= 0 else 0.0)
+                        score, w = max(score, own), waiting[w, _NEXT]
+                        edges += 1
+                    best[items], in_cell[a] = score, items
+                    for k in range(by_symbol[2 * a], by_symbol[2 * a + 1]):
+                        r = by_left[k]
+                        h = head[r]
+                        if anchored and owner[h] >= 0 and reach[owner[h]] < j:
+                            continue
+                        if by_head[h] < 0:
+                            open_heads = _push(heads, open_heads, -h)
+                        waiting[queued, _HEAD], waiting[queued, _RULE] = h, r
+                        waiting[queued, _LEFT], waiting[queued, _RIGHT] = items, -1
+                        waiting[queued, _NEXT], by_head[h] = by_head[h], queued
+                        queued += 1
+                    items += 1
+
+                wide_cells += columns - column[i] > width
+                for g in range(grow_from[i, 0], grow_from[i, 1] if wide_cells <= width else 0):
+                    b = growing[g]
+                    if queued + by_symbol[2 * symbol[b] + 2] - by_symbol[2 * symbol[b] + 1] >= room:
+                        return -1
+                    for k in range(by_symbol[2 * symbol[b] + 1], by_symbol[2 * symbol[b] + 2]):
+                        r = by_left[k]
+                        if in_cell[second[r]] >= cell_item:
+                            if by_cell[start[b]] < 0:
+                                open_cells = _push(cells, open_cells, start[b])
+                            waiting[queued, _HEAD], waiting[queued, _RULE] = head[r], r
+                            waiting[queued, _LEFT], waiting[queued, _RIGHT] = b, in_cell[second[r]]
+                            waiting[queued, _NEXT], by_cell[start[b]] = by_cell[start[b]], queued
+                            queued += 1
+                for k in range(anchors_from[i], anchors_from[i + 1]):
+                    reach[anchor_label[by_start[k]]], anchor_at[anchor_label[by_start[k]]] = -1, -1
+
+            if edges + items - first_item + 1 >= room:
+                return -1
+            last_item, ahead[j], offsets[items] = items, -np.inf, edges
+            for b in range(first_item, last_item):
+                i, a = start[b], symbol[b]
+                if top[a] >= 0 and ahead[i] > -np.inf:
+                    left[edges], right[edges], rule[edges] = root[i], b, top[a]
+                    weight[edges] = rule_weight[top[a]]
+                    ahead[j] = max(ahead[j], ahead[i] + best[b] + rule_weight[top[a]])
+                    edges += 1
+                rival = widest[a]
+                if columns - column[i] > width and (
+                    rival < first_item or ahead[i] + best[b] > ahead[start[rival]] + best[rival]
+                ):
+                    widest[a] = b
+            if edges > offsets[items]:
+                symbol[items], start[items], end[items], anchor[items] = -1, origin, j, -1
+                root[j] = items
+                items += 1
+            grow_from[j, 0] = grown
+            for b in range(first_item, last_item):
+                i, a = start[b], symbol[b]
+                if (
+                    by_symbol[2 * a + 1] < by_symbol[2 * a + 2]
+                    and (columns - column[i] <= width or widest[a] == b)
+                    and not -np.inf < ahead[i] + best[b] < ahead[j] - beam
+                ):
+                    growing[grown] = b
+                    grown += 1
+            grow_from[j, 1] = grown
+        goals[text] = root[bounds[text + 1]]
+    offsets[items] = edges
+    return items

@@ -1,0 +1,56 @@
+"""Scored spans as parallel arrays: what goes into the chart, and what comes out of it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Spans(NamedTuple):
+    start: np.ndarray
+    end: np.ndarray
+    #: A label's number, or for the chart's leaves a symbol's.
+    label: np.ndarray
+    score: np.ndarray
+
+    @classmethod
+    def of(cls, start: Any = (), end: Any = (), label: Any = (), score: Any = ()) -> "Spans":
+        numbers = (np.ascontiguousarray(column, np.int32) for column in (start, end, label))
+        return cls(*numbers, np.ascontiguousarray(score, np.float64))  # type: ignore[call-arg]
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Sequence[float]]) -> "Spans":
+        return cls.of(*zip(*rows))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Spans"]) -> "Spans":
+        return cls.of(*map(np.concatenate, zip(*parts)))
+
+    @property
+    def size(self) -> int:
+        return len(self.start)
+
+    def take(self, which: np.ndarray | slice) -> "Spans":
+        return Spans(self.start[which], self.end[which], self.label[which], self.score[which])
+
+    def shifted(self, by: int) -> "Spans":
+        return Spans.of(self.start + by, self.end + by, self.label, self.score)
+
+    def keys(self) -> np.ndarray:
+        """One number per (start, end, label), which sorts by start and then longest first."""
+        start, end = self.start.astype(np.int64), self.end.astype(np.int64)
+        return (start << 36) | ((start - end + (1 << 23)) << 12) | self.label
+
+    def summed(self) -> "Spans":
+        """Equal spans merged, their scores added."""
+        _, first, group = np.unique(self.keys(), return_index=True, return_inverse=True)
+        return self.take(first)._replace(score=np.bincount(group, self.score, len(first)) * 1.0)
+
+    def rows(self) -> list[tuple[int, int, int, float]]:
+        return list(zip(*(column.tolist() for column in self)))
+
+
+def covering(spans: Spans, length: int) -> np.ndarray:
+    """How many of the spans cover each token."""
+    opened = np.bincount(spans.start, minlength=length + 1)
+    return np.cumsum(opened - np.bincount(spans.end, minlength=length + 1))[:-1]

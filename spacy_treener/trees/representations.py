@@ -1,0 +1,115 @@
+"""The five tree representations of Dinarelli and Rosset (2012), as invertible transforms."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ..errors import TreenerError
+from .nodes import Node, parents
+
+NODE, FILLER = "node", "filler"
+
+
+class Symbol(NamedTuple):
+    """An encoded label. Its parts stay apart, so any string is safe as a user's label."""
+
+    kind: str
+    label: str = ""
+    parent: str = ""
+
+    def __str__(self) -> str:
+        name = self.label if self.kind == NODE else "O" if self == OUTSIDE else "filler"
+        return f"{name}^{self.parent}" if self.parent else name
+
+
+OUTSIDE = Symbol("outside")
+
+
+class Encoded(NamedTuple):
+    start: int
+    end: int
+    symbol: Symbol
+    #: The index of the parent; -1 at the top level.
+    above: int
+    is_leaf: bool
+
+
+class Representation(NamedTuple):
+    name: str
+    #: "outside": like the words between entities. "shared": one for all. "own": one per parent.
+    fillers: str
+    nodes_name_parent: bool = False
+    fillers_tagged_as_parent: bool = False
+
+    def node(self, label: str, parent: str) -> Symbol:
+        return Symbol(NODE, label, parent if self.nodes_name_parent else "")
+
+    def filler(self, parent: str) -> Symbol:
+        if self.fillers == "outside":
+            return OUTSIDE
+        return Symbol(FILLER, "", parent if self.fillers == "own" else "")
+
+    def tag(self, leaf: Symbol) -> Symbol:
+        """What the CRF calls a leaf. Where two leaves share a tag, the grammar tells them apart."""
+        if self.fillers_tagged_as_parent and leaf.kind == FILLER:
+            return Symbol(NODE, leaf.parent)
+        return leaf
+
+    def encode(self, nodes: Sequence[Node]) -> list[Encoded]:
+        """Relabel a preorder list, and add a leaf for each run of fillers."""
+        children: dict[int, list[int]] = {}
+        for index, parent in enumerate(parents(nodes)):
+            children.setdefault(parent, []).append(index)
+        encoded: list[Encoded] = []
+        # Each entry: start, end, the node's index or None for a filler, the encoded parent.
+        stack: list[tuple[int, int, int | None, int]] = [
+            (nodes[top].start, nodes[top].end, top, -1) for top in reversed(children.get(-1, []))
+        ]
+        while stack:
+            start, end, which, above = stack.pop()
+            context = encoded[above].symbol.label if above >= 0 else ""
+            if which is None:
+                encoded.append(Encoded(start, end, self.filler(context), above, True))
+                continue
+            here = len(encoded)
+            symbol = self.node(nodes[which].label, context)
+            encoded.append(Encoded(start, end, symbol, above, which not in children))
+            for child in reversed(children.get(which, [])):
+                if nodes[child].end < end:
+                    stack.append((nodes[child].end, end, None, here))
+                stack.append((nodes[child].start, nodes[child].end, child, here))
+                end = nodes[child].start
+            if which in children and start < end:
+                stack.append((start, end, None, here))
+        return encoded
+
+    def tagged(self, nodes: Sequence[Node]) -> list[tuple[int, int, Symbol]]:
+        """The CRF's targets: the leaves in order, less those tagged as outside."""
+        return [
+            (leaf.start, leaf.end, self.tag(leaf.symbol))
+            for leaf in self.encode(nodes)
+            if leaf.is_leaf and leaf.symbol != OUTSIDE
+        ]
+
+
+def decode(encoded: Iterable[Encoded]) -> list[Node]:
+    return [Node(e.start, e.end, e.symbol.label) for e in encoded if e.symbol.kind == NODE]
+
+
+REPRESENTATIONS = {
+    representation.name: representation
+    for representation in [
+        Representation("baseline", "outside"),
+        Representation("filler-parent", "own", fillers_tagged_as_parent=True),
+        Representation("parent-context", "own"),
+        Representation("parent-node", "own", nodes_name_parent=True),
+        Representation("parent-node-filler", "shared", nodes_name_parent=True),
+    ]
+}
+
+
+def get_representation(name: str) -> Representation:
+    if name not in REPRESENTATIONS:
+        raise TreenerError(
+            f"There is no representation {name!r}: choose one of {', '.join(REPRESENTATIONS)}."
+        )
+    return REPRESENTATIONS[name]
