@@ -10,10 +10,15 @@ from typing import Any
 _HOMES = {
     "Document": "trees.document",
     "EntityTree": "trees.tree",
+    "Losses": "errors",
     "Node": "trees.nodes",
     "TreenerError": "errors",
+    "from_doc": "formats",
+    "read": "formats",
     "score": "scoring",
+    "to_doc": "formats",
     "tree_of": "trees.tree",
+    "write": "formats",
 }
 __all__ = list(_HOMES)
 

@@ -1,11 +1,26 @@
 """Every format, in the order in which detection tries them."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..errors import TreenerError
 from ..trees.document import Document
-from . import brat, columns, docbin, hipe, inline, table, text
+from . import (
+    brackets,
+    brat,
+    columns,
+    conllu,
+    docbin,
+    hipe,
+    inline,
+    json_reading,
+    json_stream,
+    json_writing,
+    node_table,
+    table,
+    text,
+    webanno,
+)
 from .source import Source
 
 
@@ -14,29 +29,53 @@ class Format(NamedTuple):
     read: Callable[[Source], Iterator[Document]] | None
     #: Takes documents, an open text file (a path if `on_path`), the options and the losses.
     write: Callable[..., None] | None = None
-    suffixes: tuple[str, ...] = ()
-    #: Which of "id", "meta", "scores" and "groups" the writer keeps; "crossing" spans too.
-    keeps: tuple[str, ...] = ()
-    #: Whether the file says which of two labels on the same words is the parent.
-    ordered: bool = True
+    #: The extension of the files that a split writes.
+    suffix: str = ""
+    #: Which of id, meta, scores, groups and crossing (spans) the writer keeps.
+    keeps: str = ""
+    #: What puts two labels on the same words in order; see `order.StackingOrder`.
+    order: Literal["stated", "listed", "data"] = "stated"
     on_path: bool = False
 
 
-_ALL = ("id", "meta", "scores", "groups", "crossing")
+_ALL = "id meta scores groups crossing"
+
+
+def _json(shape: json_writing.Shape, keeps: str, array: bool = False) -> Format:
+    write, suffix = json_writing.writer(shape, array=array), ".json" if array else ".jsonl"
+    return Format(json_stream.detect, json_reading.read, write, suffix, keeps, "listed")
+
 
 FORMATS = {
-    "spacy": Format(docbin.detect, docbin.read, docbin.write, (".spacy",), _ALL, on_path=True),
-    "brat": Format(brat.detect, brat.read, brat.write, (), ("id", "crossing"), False, True),
-    "hipe": Format(hipe.detect, hipe.read, hipe.write, (), ("id", "meta")),
-    "columns": Format(columns.detect, columns.read, columns.write, (".conll",), ordered=False),
+    "spacy": Format(docbin.detect, docbin.read, docbin.write, ".spacy", _ALL, "listed", True),
+    "jsonl": _json(json_writing.native, _ALL),
+    "json": _json(json_writing.native, _ALL, array=True),
+    "tree-json": _json(json_writing.tree, "id meta scores"),
+    "prodigy": _json(json_writing.prodigy, "id meta scores crossing"),
+    "doccano": _json(json_writing.doccano, "id meta crossing"),
+    "label-studio": _json(json_writing.label_studio, "id meta scores crossing", array=True),
+    "spacy-json": _json(json_writing.spacy_json, _ALL),
+    "token-json": _json(json_writing.token_lists, "id meta scores crossing"),
+    "brat": Format(brat.detect, brat.read, brat.write, "", "id crossing", "data", True),
+    "webanno": Format(webanno.detect, webanno.read, order="data"),
+    "hipe": Format(hipe.detect, hipe.read, hipe.write, ".tsv", "id meta"),
+    "conllu": Format(conllu.detect, conllu.read, order="listed"),
+    "brackets": Format(brackets.detect, brackets.read, brackets.write, ".ptb"),
+    "columns": Format(columns.detect, columns.read, columns.write, ".conll", order="data"),
     "inline-csv": Format(
-        inline.detect_table, inline.read_table, inline.write_table, (), ("id", "meta", "scores")
+        inline.detect_table, inline.read_table, inline.write_table, ".csv", "id meta scores"
     ),
-    "csv": Format(table.detect, table.read),
-    "inline": Format(inline.detect, inline.read, inline.write, (".xml", ".txt"), ("scores",)),
+    "csv": Format(table.detect, table.read, node_table.write, ".csv", "id meta scores"),
+    "inline": Format(inline.detect, inline.read, inline.write, ".xml", "scores"),
     "text": Format(lambda source: True, text.read),
 }
-TREE_SUFFIXES = (".ptb", ".mrg")
+#: The format that an output's extension implies. A .tsv file could be HIPE's or plain columns.
+BY_SUFFIX = {
+    **{FORMATS[name].suffix: name for name in ("spacy", "jsonl", "json", "csv", "inline")},
+    **dict.fromkeys((".conll", ".bio", ".iob", ".iob2"), "columns"),
+    **dict.fromkeys(brackets.SUFFIXES, "brackets"),
+    ".txt": "inline",
+}
 
 
 def names(action: str) -> list[str]:

@@ -120,5 +120,7 @@ def write(documents: Iterable[Document], path: Path, options: Options, losses: L
         try:
             docs.add(to_doc(document, nlp, options.spans_key, losses))
         except (OverflowError, TypeError) as error:
-            raise TreenerError(f"{document.place}: a DocBin cannot hold a field: {error}.") from None
+            raise TreenerError(
+                f"{document.place}: a DocBin cannot hold a field: {error}."
+            ) from None
     path.write_bytes(docs.to_bytes())

@@ -4,8 +4,6 @@ Such files are seldom well-formed XML, so no XML parser reads them: a bare & or 
 entity declarations are refused.
 """
 
-import csv
-import json
 import re
 from collections.abc import Iterable, Iterator
 from html.entities import html5
@@ -17,7 +15,6 @@ from ..trees.nodes import Node
 from . import table, text
 from .options import Options
 from .source import Source, note
-from .spool import Spool
 
 _NAME = r"[^\W\d][\w.:-]*"
 _ATTRIBUTE = rf"""\s+({_NAME})\s*=\s*("[^"<]*"|'[^'<]*'|[^\s"'<>/]+)"""
@@ -94,10 +91,8 @@ def _opened(source: Source, tag: re.Match[str], at: int, line: int) -> Node:
     label, score = tag["name"], None
     if label.lower() in _GENERIC:
         label = values.pop("label", None) or values.pop("type", None) or label
-    if re.fullmatch(r"-?[0-9.]{1,30}(e-?[0-9]+)?", values.get("score", "")):
-        score = float(values.pop("score")) if values["score"].strip("-.") and values[
-            "score"
-        ].count(".") < 2 else None
+    if re.fullmatch(r"-?[0-9]{0,30}\.?[0-9]{1,30}(e-?[0-9]{1,2})?", values.get("score", "")):
+        score = float(values.pop("score"))
     note(source.losses, "XML attributes left out", source.place(line), len(values))
     return Node(at, at, label, score)
 
@@ -201,24 +196,8 @@ def write(documents: Iterable[Document], file: TextIO, options: Options, losses:
 def write_table(
     documents: Iterable[Document], file: TextIO, options: Options, losses: Losses
 ) -> None:
-    names: dict[str, None] = {"id": None, "text": None}
-    with Spool() as spool:
-        for count, document in enumerate(documents, 1):
-            row = {**cells(document, ("id", "text")), "text": _marked_up(document)}
-            row["id"] = document.id or str(count)
-            names.update(dict.fromkeys(row))
-            spool.append(row)
-        writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
-        writer.writerow(map(table.guarded, names))
-        writer.writerows([table.guarded(row.get(name, "")) for name in names] for row in spool)
-
-
-def cells(document: Document, taken: Iterable[str]) -> dict[str, str]:
-    """A document's public fields as cells, renamed where the table uses the name itself."""
-    return {
-        f"meta.{name}" if name in taken else name: (
-            value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
-        )
-        for name, value in document.meta.items()
-        if not str(name).startswith("_")
-    }
+    rows = (
+        {"id": d.id or count, "text": _marked_up(d), **table.fields(d, ("id", "text"))}
+        for count, d in enumerate(documents, 1)
+    )
+    table.write_rows(rows, ("id", "text"), file)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 from ..errors import TreenerError
@@ -25,6 +26,7 @@ class Options:
     unit: str | None = None
     discontinuous: str = "drop"
     head_pos: Sequence[str] = ()
+    trees: str | Path | None = None
     scheme: str = "bio"
 
     @classmethod

@@ -2,25 +2,26 @@
 
 import os
 import re
-
 import sys
 import tempfile
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from functools import cache
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from ..errors import Losses, TreenerError
 from ..trees.document import Document
-from ..trees.nodes import Node, depths, label_order, nest, preorder
-from . import brat, catalog, inline
+from ..trees.nodes import Node, depths, nest, preorder
+from . import brackets, brat, catalog, inline, phrases
 from .options import Options
-from .source import MAX_DEPTH, Source, note
+from .order import StackingOrder
+from .source import MAX_DEPTH, Source
 
 _NOT_DATA = re.compile(r"(?i)(readme|licen[cs]e|copying)(\.\w+)?$|.*\.(conf|md|ini|db)$|[.~]|__")
+#: Files that take their phrases from a treebank file of the same name.
+_BESIDE_TREES = (".conllu",)
 _BINARY = {
     b"PK\x03\x04": "a zip archive or an Office file. Unpack it, or save it as CSV or text",
     b"\xd0\xcf\x11\xe0": "an Office file. Save it as CSV or text",
@@ -61,36 +62,39 @@ def _documents(
         elif not (path.is_dir() or path.is_file()):
             pipe, name = stack.enter_context(path.open("rb")), str(path)
         piped = Source(path, options, losses, stream=pipe, name=name) if pipe else None
-        if piped and not catalog.FORMATS[format or detect(piped)].ordered and not raw:
+        if piped and not raw and catalog.FORMATS[format or detect(piped)].order == "data":
             # The order of labels takes a second pass, which a pipe does not allow.
             path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
             with path.open("wb") as copy:
                 copy.writelines(piped.blocks())
             piped = None
 
-        def parsed(losses: Losses) -> Iterator[tuple[Document, bool]]:
+        def parsed(losses: Losses) -> Iterator[tuple[Document, str]]:
             for source in [piped] if piped else _sources(path, format, options, losses, name):
                 yield from _parsed(source, format)
 
-        @cache
-        def order() -> dict[str, int]:
-            return label_order((_tidied(d, Losses()) for d, _ in parsed(Losses())), listed=False)
-
-        for document, ordered in parsed(losses):
+        order = StackingOrder(lambda: (_tidied(d, Losses()) for d, _ in parsed(Losses())))
+        trees = _trees(Path(options.trees), options, losses) if options.trees else None
+        for document, rule in parsed(losses):
+            if trees:
+                phrases.merge(document, trees)
             if not raw:
                 nodes = _tidied(document, losses)
-                # Spans out of preorder, such as spancat's, were not listed as a tree.
-                stated = ordered is True or (ordered is None and nodes == preorder(nodes))
-                stacked = len({node[:2] for node in nodes}) < len(nodes)
-                ranks = order() if stacked and not stated and not piped else None
-                document.nodes = _tree(nodes, ranks, losses, document.place)
+                if rule != "stated" and not piped:
+                    nodes = list(order.arrange(nodes, listed=rule == "listed"))
+                document.nodes = nest(nodes, None, losses, document.place)
             yield document
+        _check_spent(trees)
 
 
-def _tree(
-    nodes: list[Node], order: Mapping[str, int] | None, losses: Losses, place: str
-) -> list[Node]:
-    return nest(nodes, order, losses, place)
+def _trees(path: Path, options: Options, losses: Losses) -> Iterator[tuple[str, brackets.Parse]]:
+    for source in _sources(path, "brackets", options, losses, None):
+        yield from ((source.place(parse.line), parse) for parse in brackets.parses(source))
+
+
+def _check_spent(trees: Iterator[tuple[str, brackets.Parse]] | None) -> None:
+    for place, _ in trees or ():
+        raise TreenerError(f"{place}: the text ends before this tree. Give the same sentences.")
 
 
 def _tidied(document: Document, losses: Losses) -> list[Node]:
@@ -115,17 +119,28 @@ def detect(source: Source) -> str:
     return next(name for name, f in catalog.FORMATS.items() if f.detect and f.detect(source))
 
 
-def _parsed(source: Source, format: str | None) -> Iterator[tuple[Document, bool | None]]:
+def _parsed(source: Source, format: str | None) -> Iterator[tuple[Document, str]]:
     name = format or detect(source)
     chosen = catalog.named(name, "read")
     assert chosen.read
+    beside = _partner(source, brackets.SUFFIXES) if source.suffix in _BESIDE_TREES else None
+    trees = None
+    if beside and not source.options.trees:
+        trees = _trees(beside, source.options, source.losses)
     for document in chosen.read(source):
         if format is None and name in ("text", "csv") and inline.has_tags(document.text):
             reason = "documents with tags read as plain text (see --from inline, inline-csv)"
             source.losses.add(reason, document.place)
         if len(document.nodes) > MAX_DEPTH and max(depths(preorder(document.nodes))) > MAX_DEPTH:
             raise TreenerError(f"{document.place}: spans nest over {MAX_DEPTH} deep. Check them.")
-        yield document, chosen.ordered
+        if trees:
+            phrases.merge(document, trees)
+        yield document, chosen.order
+    _check_spent(trees)
+
+
+def _partner(source: Source, suffixes: Iterable[str]) -> Path | None:
+    return next(filter(None, (brat.partner(source.path, suffix) for suffix in suffixes)), None)
 
 
 def _sources(
@@ -150,8 +165,8 @@ def _is_companion(source: Source, format: str | None) -> bool:
     """Whether the file is read along with another of its name, or is not meant at all."""
     if format == "text":
         return source.suffix == ".ann"
-    if source.suffix == ".txt":
-        return brat.partner(source.path, ".ann") is not None
-    if source.suffix in catalog.TREE_SUFFIXES and format != "brackets":
-        return brat.partner(source.path, ".conllu") is not None
-    return format == "brackets" and source.suffix == ".conllu"
+    if format == "brackets":
+        return source.suffix not in brackets.SUFFIXES and bool(_partner(source, brackets.SUFFIXES))
+    if source.suffix in brackets.SUFFIXES:
+        return bool(_partner(source, _BESIDE_TREES))
+    return source.suffix == ".txt" and bool(_partner(source, [".ann"]))

@@ -1,14 +1,16 @@
 """Tables as spreadsheets save them, with the text in one column."""
 
 import csv
+import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TextIO
 
 from ..trees.document import Document
 from .source import MAX_LENGTH, Source, note
+from .spool import Spool
 
 TEXT_NAMES = ("text", "texte", "content", "sentence", "entry", "body", "data")
 _CLOSING_TAG = re.compile(r"</[^\W\d][\w.:-]*\s*>")
@@ -26,7 +28,7 @@ class _Layout(NamedTuple):
     has_header: bool
 
 
-def guarded(cell: Any) -> Any:
+def _guarded(cell: Any) -> Any:
     """Put an apostrophe before text that a spreadsheet would take for a formula."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
@@ -173,7 +175,7 @@ def detect(source: Source) -> bool:
 def read(source: Source) -> Iterator[Document]:
     layout = _layout(source)
     names = layout.names
-    if names[:4] == ["document", "id", "parent", "depth"]:
+    if names[:4] == ["document", "id", "parent_id", "depth"]:
         raise source.error(1, "a table of nodes lacks the full text. Convert to .jsonl instead.")
     if len(names) > 1 and not source.options.text_column:
         chosen = names[layout.text]
@@ -196,3 +198,28 @@ def read(source: Source) -> Iterator[Document]:
         key = next((name for name in meta if name.lower() == "id"), None)
         name = meta.pop(key) if key else None
         yield Document(text, id=name or None, meta=meta, place=source.place(number))
+
+
+def fields(document: Document, taken: Sequence[str]) -> dict[str, Any]:
+    """A document's public fields as cells, renamed where the table uses the name itself."""
+    return {
+        f"meta.{name}" if name in taken else name: (
+            json.dumps(value, ensure_ascii=False, default=str)
+            if isinstance(value, dict | list)
+            else value
+        )
+        for name, value in document.meta.items()
+        if not str(name).startswith("_")
+    }
+
+
+def write_rows(rows: Iterable[dict[str, Any]], first: Sequence[str], file: TextIO) -> None:
+    """Write the columns `first`, and then every other that some row has."""
+    names = dict.fromkeys(first)
+    with Spool() as spool:
+        for row in rows:
+            names.update(dict.fromkeys(row))
+            spool.append(row)
+        writer = csv.writer(file)
+        writer.writerow(map(_guarded, names))
+        writer.writerows([_guarded(row.get(name, "")) for name in names] for row in spool)

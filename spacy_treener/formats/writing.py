@@ -70,9 +70,8 @@ def format_for(path: Path) -> str:
     if str(path) == "-":
         return "jsonl"
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    for name, format in catalog.FORMATS.items():
-        if suffix in format.suffixes:
-            return name
+    if suffix in catalog.BY_SUFFIX:
+        return catalog.BY_SUFFIX[suffix]
     choices = ", ".join(catalog.names("write"))
     raise TreenerError(f"The name {path} implies no format. Give --to, one of: {choices}.")
 

@@ -1,0 +1,106 @@
+"""`treener convert`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import Losses, TreenerError
+from ..progress import progress, say
+from . import options
+from .app import app
+
+
+def _option(panel: str, metavar: str | None, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
+
+
+def _listed(values: list[str] | None) -> list[str]:
+    return [item.strip() for value in values or () for item in value.split(",")]
+
+
+@app.command()
+def convert(
+    input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
+    output: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard output.")],
+    from_: options.From = None,
+    to: options.To = None,
+    lang: options.Lang = "xx",
+    spans_key: options.SpansKey = "sc",
+    strict: options.Strict = False,
+    scheme: Annotated[
+        str, typer.Option(help="The tags to write in columns: bio, iob1, bilou or iobes.")
+    ] = "bio",
+    encoding: options.Encoding = None,
+    text_column: options.TextColumn = None,
+    columns: options.Columns = None,
+    unit: options.Unit = None,
+    discontinuous: options.Discontinuous = None,
+    trees: Annotated[
+        Path | None, _option("Reading", "PATH", "Bracketed syntax trees over the same words.")
+    ] = None,
+    head_pos: Annotated[
+        str | None, _option("Choosing", "UPOS", "Keep CoNLL-U mentions with this head, as PROPN.")
+    ] = None,
+    keep: Annotated[
+        list[str] | None, _option("Choosing", "LABELS", "Keep only these, as in 'pers.*,loc.*'.")
+    ] = None,
+    drop: Annotated[list[str] | None, _option("Choosing", "LABELS", "Leave these out.")] = None,
+    rename: Annotated[
+        list[str] | None, _option("Choosing", "OLD=NEW", "Rename labels; the first match wins.")
+    ] = None,
+    sentences: Annotated[
+        bool, _option("Choosing", None, "Make a document of each sentence.", "--sentences")
+    ] = False,
+    max_words: Annotated[
+        int | None, _option("Choosing", "N", "Leave out longer documents.")
+    ] = None,
+    dev: Annotated[
+        str | None, _option("Splitting", "RULE", "A share such as 0.1, or COLUMN=VALUE,VALUE.")
+    ] = None,
+    test: Annotated[str | None, _option("Splitting", "RULE", "The same, for the test set.")] = None,
+    group: Annotated[
+        str | None, _option("Splitting", "COLUMN", "Keep documents with one value in one part.")
+    ] = None,
+) -> None:
+    """Convert annotated text between formats, or split it into train, dev and test."""
+    from ..formats import conversion, editing, read
+
+    rules = {part: rule for part, rule in (("dev", dev), ("test", test)) if rule is not None}
+    if group and not rules:
+        raise TreenerError("--group needs a share to split by. Add --dev 0.1 or --test 0.1.")
+    if str(input) != "-" and input.resolve() == output.resolve():
+        raise TreenerError(f"{output} is the input too. Give another name.")
+    reading, writing = Losses(strict=strict), Losses(strict=strict)
+    documents = read(
+        input,
+        from_,
+        losses=reading,
+        encoding=encoding,
+        spans_key=spans_key,
+        text_column=text_column,
+        columns=columns,
+        unit=unit,
+        discontinuous=discontinuous,
+        trees=trees,
+        head_pos=head_pos,
+    )
+    if keep or drop or rename:
+        documents = editing.relabel(
+            documents, reading, keep=_listed(keep), drop=_listed(drop), rename=_listed(rename)
+        )
+    if sentences:
+        documents = editing.by_sentence(documents, reading)
+    if max_words is not None:
+        documents = editing.no_longer(documents, max_words, reading)
+    documents = progress(documents, "Converting", unit=" documents")
+    settings = {"lang": lang, "spans_key": spans_key, "scheme": scheme}
+    if rules:
+        written = conversion.write_parts(documents, output, to, writing, rules, group, **settings)
+    else:
+        written = {output: conversion.write_counted(documents, output, to, writing, **settings)}
+    for path, (count, spans) in written.items():
+        where = "standard output" if str(path) == "-" else path
+        say(f"Wrote {count:,} documents and {spans:,} spans to {where}.")
+    for line in [*reading.lines(), *writing.lines()]:
+        say(f"  {line}")

@@ -1,0 +1,62 @@
+"""Write a corpus whole or in parts, and count what arrives."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ..errors import Losses, TreenerError
+from ..files import replacing
+from ..trees.document import Document
+from . import catalog
+from .splitting import assign
+from .spool import Spool
+from .writing import check_target, write
+
+
+def write_counted(
+    documents: Iterable[Document], path: Path, format: str | None, losses: Losses, **options: Any
+) -> tuple[int, int]:
+    """The numbers of documents and spans written. `losses` must be the writer's alone."""
+    spans = 0
+
+    def counted() -> Iterator[Document]:
+        nonlocal spans
+        for document in documents:
+            spans += len(document.nodes)
+            yield document
+
+    before = losses.counts.copy()
+    count = write(counted(), path, format, losses=losses, **options)
+    lost = losses.counts - before
+    count -= sum(n for reason, n in lost.items() if reason.startswith("documents left out"))
+    return count, spans - sum(n for reason, n in lost.items() if reason.startswith("dropped"))
+
+
+def write_parts(
+    documents: Iterable[Document],
+    folder: Path,
+    format: str | None,
+    losses: Losses,
+    rules: Mapping[str, str],
+    group: str | None,
+    **options: Any,
+) -> dict[Path, tuple[int, int]]:
+    """Write train and the parts that `rules` name into `folder`: all of them, or none."""
+    format = format or "spacy"
+    suffix = catalog.named(format, "write").suffix
+    if str(folder) == "-" or folder.is_file() or folder.suffix in (".spacy", suffix or None):
+        raise TreenerError(f"A split writes several files. Give a folder in place of {folder}.")
+    paths = {part: folder / f"{part}{suffix}" for part in ("train", *rules)}
+    for path in paths.values():
+        check_target(path, format)
+    with ExitStack() as stack:
+        spools = {part: stack.enter_context(Spool()) for part in paths}
+        for part, document in assign(documents, rules, group):
+            spools[part].append(document)
+        return {
+            path: write_counted(
+                spools[part], stack.enter_context(replacing(path)), format, losses, **options
+            )
+            for part, path in paths.items()
+        }

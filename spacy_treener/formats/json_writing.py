@@ -1,0 +1,138 @@
+"""JSON records, in our own shape and in the shapes that annotation tools import."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TextIO
+
+from ..errors import Losses
+from ..trees.document import Document, align
+from ..trees.nodes import Node, parents
+from .options import Options
+from .source import note
+from .words import as_words, blank, split_tokens
+
+Record = dict[str, Any]
+Shape = Callable[[Document, Options, Losses], Record | None]
+
+
+def writer(shape: Shape, *, array: bool = False) -> Callable[..., None]:
+    """Write one record a line, inside an array if asked."""
+
+    def write(documents: Iterable[Document], file: TextIO, options: Options, lost: Losses) -> None:
+        before = "[\n"
+        for document in documents:
+            if (record := shape(document, options, lost)) is not None:
+                line = json.dumps(record, ensure_ascii=False, default=str)
+                file.write(before + line if array else line + "\n")
+                before = ",\n"
+        if array:
+            file.write("[]\n" if before == "[\n" else "\n]\n")
+
+    return write
+
+
+def _present(**fields: Any) -> Record:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _spans(document: Document, nodes: Sequence[Node]) -> list[Record]:
+    return [
+        _present(start=start, end=end, label=label, text=document.text[start:end], score=score)
+        for start, end, label, score in nodes
+    ]
+
+
+def _sents(document: Document) -> list[Record] | None:
+    starts = document.sentences or []
+    ends = [*starts[1:], len(document.text)]
+    lengths = [len(document.text[start:end].rstrip()) or 1 for start, end in zip(starts, ends)]
+    return [{"start": start, "end": start + n} for start, n in zip(starts, lengths)] or None
+
+
+def _groups(document: Document) -> Record:
+    return {key: _spans(document, nodes) for key, nodes in document.groups.items()}
+
+
+def _base(document: Document, **fields: Any) -> Record:
+    return _present(id=document.id, text=document.text, **fields, meta=document.meta or None)
+
+
+def native(document: Document, options: Options, losses: Losses) -> Record:
+    return _base(
+        document,
+        spans=_spans(document, document.nodes),
+        groups=_groups(document) or None,
+        tokens=document.tokens,
+        sents=_sents(document),
+    )
+
+
+def tree(document: Document, options: Options, losses: Losses) -> Record:
+    spans = [{**span, "children": []} for span in _spans(document, document.nodes)]
+    top: list[Record] = []
+    for span, parent in zip(spans, parents(document.nodes)):
+        (top if parent < 0 else spans[parent]["children"]).append(span)
+    return _base(document, children=top)
+
+
+def prodigy(document: Document, options: Options, losses: Losses) -> Record:
+    text, ranges = document.text, split_tokens(document, blank(options.lang))
+    firsts = {start for start, _ in ranges}
+    tokens = [
+        {"text": text[a:b], "start": a, "end": b, "id": i, "ws": b < len(text) and b not in firsts}
+        for i, (a, b) in enumerate(ranges)
+    ]
+    nodes = [node for node in document.nodes if node.start < node.end]
+    spans = [
+        {**span, "token_start": node.start, "token_end": node.end - 1}
+        for span, node in zip(_spans(document, nodes), align(nodes, ranges))
+    ]
+    return _base(document, spans=spans, tokens=tokens)
+
+
+def doccano(document: Document, options: Options, losses: Losses) -> Record:
+    return _base(document, label=[node[:3] for node in document.nodes])
+
+
+def label_studio(document: Document, options: Options, losses: Losses) -> Record:
+    results = []
+    for span in _spans(document, document.nodes):
+        score, span["labels"] = span.pop("score", None), [span.pop("label")]
+        names = {"from_name": "label", "to_name": "text", "type": "labels"}
+        results.append(_present(id=f"s{len(results)}", **names, value=span, score=score))
+    scored = any("score" in result for result in results)
+    return {
+        "data": _base(document),
+        "predictions" if scored else "annotations": [{"result": results}],
+    }
+
+
+def spacy_json(document: Document, options: Options, losses: Losses) -> Record:
+    """What `Doc.from_json` loads."""
+    ranges = split_tokens(document, blank(options.lang))
+    groups = {**document.groups, options.spans_key: document.nodes}
+    return _base(
+        document,
+        tokens=[{"id": i, "start": start, "end": end} for i, (start, end) in enumerate(ranges)],
+        sents=_sents(document),
+        spans={
+            key: [{**span, "kb_id": ""} for span in _spans(document, nodes)]
+            for key, nodes in groups.items()
+        },
+    )
+
+
+def token_lists(document: Document, options: Options, losses: Losses) -> Record | None:
+    ranges, nodes = as_words(document, options.lang, losses)
+    words = [document.text[start:end] for start, end in ranges]
+    if not words:
+        return None
+    if " ".join(words) != document.text:
+        note(losses, "documents lose their spacing: token lists hold words", document.place)
+    mentions = [
+        _present(start=a, end=b, entity_type=label, text=" ".join(words[a:b]), score=score)
+        for a, b, label, score in nodes
+    ]
+    return _present(
+        id=document.id, tokens=words, entity_mentions=mentions, meta=document.meta or None
+    )
