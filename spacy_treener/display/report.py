@@ -24,11 +24,12 @@ th:first-child,td:first-child,.words th,.words td{{text-align:left}}
 .label{{color:{INK};font-size:12px;font-weight:600;padding:1px 5px;border-radius:3px}}
 .bar{{width:200px;background:#8883}}.bar div{{height:12px}}
 .sides{{display:grid;grid-template-columns:repeat(auto-fit,minmax(320px,1fr));gap:10px 32px}}
-h4{{margin:0 0 4px;font-size:13px}}summary{{font-size:13px;opacity:.7;cursor:pointer;margin-top:6px}}
+h4{{margin:0 0 4px;font-size:13px}}
+summary{{font-size:13px;opacity:.7;cursor:pointer;margin-top:6px}}
 """
 
 
-def report(
+def report_page(
     title: str, scores: Mapping[str, Any], comparisons: Sequence[Comparison]
 ) -> Iterator[str]:
     """The pieces of one self-contained page."""

@@ -1,6 +1,7 @@
 """A document's trees as plain text."""
 
 from bisect import bisect_right
+from itertools import accumulate
 
 from ..trees.document import Document
 from ..trees.nodes import depths, nest
@@ -23,4 +24,32 @@ def plain_text(document: Document) -> str:
         width = widest(label for label, _ in sentence)
         lines.append(one_line(document.text[start:end]).strip())
         lines += [f"{padded(label, width)}  {rest}" for label, rest in sentence]
+    return "\n".join(lines)
+
+
+def wrapped(brackets: str, width: int = 80) -> str:
+    """Break one line of brackets: a node that does not fit starts a line, indented by its depth."""
+    if len(brackets) <= width:
+        return brackets
+    atoms = brackets.split(" ")
+    offsets = [0, *accumulate(len(atom) + 1 for atom in atoms)]
+    depth_of, last = [], {}
+    unclosed: list[int] = []
+    for index, atom in enumerate(atoms):
+        depth_of.append(len(unclosed))
+        if atom.startswith("("):
+            unclosed.append(index)
+        for _ in range(atom.count(")")):
+            last[unclosed.pop()] = index
+    lines, line_depth = [atoms[0]], 0
+    for index, atom in enumerate(atoms[1:], 1):
+        depth = depth_of[index]
+        needed = offsets[last.get(index, index) + 1] - offsets[index]
+        starts_entity = index in last and depth == 1
+        # Words after a broken node go back to their own depth, or they would seem to be inside it.
+        if starts_entity or depth < line_depth or len(lines[-1]) + needed > width:
+            lines.append("  " * depth + atom)
+            line_depth = depth
+        else:
+            lines[-1] += " " + atom
     return "\n".join(lines)

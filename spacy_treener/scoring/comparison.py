@@ -1,5 +1,6 @@
 """Gold and predicted documents paired up and brought onto the same text, ready to count."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -54,8 +55,8 @@ def compare(
         raise TreenerError(f"Cannot cut labels to {label_parts} parts. Keep at least 1.")
     gold = list(gold)
     predicted = match_documents(gold, predicted)
-    references = [_distinct(document.nodes, label_parts) for document in gold]
-    guesses = [_distinct(document.nodes, label_parts) for document in predicted]
+    references = [_distinct(document, label_parts) for document in gold]
+    guesses = [_distinct(document, label_parts) for document in predicted]
     # Scores may not depend on how spans are listed, so the gold corpus as a whole decides which
     # of two labels on the same words is the parent.
     order = label_order(references, listed=False)
@@ -67,13 +68,17 @@ def compare(
     ]
 
 
-def _distinct(nodes: Iterable[Node], label_parts: int | None) -> list[Node]:
+def _distinct(document: Document, label_parts: int | None) -> list[Node]:
+    """The nodes as they are compared. White space at an edge is a tokenizer's doing, and goes."""
     kept: dict[tuple[int, int, str], Node] = {}
-    for node in nodes:
-        if label_parts:
-            node = node._replace(label=".".join(node.label.split(".")[:label_parts]))
-        if node.start < node.end:
-            kept.setdefault(node[:3], node)
+    for start, end, label, score in document.nodes:
+        while start < end and document.text[start : start + 1].isspace():
+            start += 1
+        while start < end and document.text[end - 1 : end].isspace():
+            end -= 1
+        label = ".".join(unicodedata.normalize("NFC", label).split(".")[:label_parts])
+        if start < end:
+            kept.setdefault((start, end, label), Node(start, end, label, score))
     return [kept[key] for key in sorted(kept)]
 
 

@@ -2,14 +2,19 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from io import StringIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from nltk import Tree
 from spacy.tokens import Doc, Span
 
 from ..errors import Losses
-from .document import group_scores
-from .nodes import Node, nest, preorder
+from .document import Document, group_scores
+from .nodes import Node, nest, parents, preorder
+
+if TYPE_CHECKING:
+    from ..display.notebook import View
 
 ROOT = "S"
 
@@ -26,7 +31,7 @@ class EntityTree(Tree):
     parent: "EntityTree | None" = None
     # A Span cannot be pickled, so a node keeps what it takes to make one.
     _source: tuple[Doc, int, int] | None = None
-    _is_root = False
+    _made_as_root = False
 
     def __init__(self, node: str, children: Iterable[Any] | None = None) -> None:
         super().__init__(node, children)
@@ -36,6 +41,13 @@ class EntityTree(Tree):
         for child in self.entities:
             if child.parent is None:
                 child.parent = self
+
+    @property
+    def _is_root(self) -> bool:
+        # An entity may be labelled "S" too, so the label decides only in a tree that nltk made.
+        if self._source is None:
+            return self.parent is None and self.label() == ROOT
+        return self._made_as_root
 
     @property
     def span(self) -> Span | None:
@@ -84,10 +96,143 @@ class EntityTree(Tree):
                 yield node, labels
             waiting += [(child, (*labels, child.label())) for child in reversed(node.entities)]
 
+    def to_dict(self) -> dict[str, Any]:
+        """`label`, `start` and `end` in the Doc's characters, `text`, `score` and `children`."""
+        from ..formats.json_writing import tree
+        from ..formats.options import Options
+
+        document, offset = self._document(), self._offset()
+        children = tree(document, Options(), Losses())["children"]
+        if self._is_root or not children:
+            whole = {"start": 0, "end": len(document.text), "label": self.label()}
+            children = [{**whole, "text": document.text, "score": self.score, "children": children}]
+        waiting = list(children)
+        for node in waiting:
+            node.update(start=node["start"] + offset, end=node["end"] + offset)
+            node.update(score=node.pop("score", None), children=node.pop("children"))
+            waiting += node["children"]
+        return children[0]
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One flat dict per entity node, this one included, for `pandas.DataFrame`."""
+        document, offset = self._document(), self._offset()
+        top = self.depth + self._is_root
+        records: list[dict[str, Any]] = []
+        for node, parent in zip(document.nodes, parents(document.nodes)):
+            above = records[parent] if parent >= 0 else None
+            records.append(
+                {
+                    "id": len(records),
+                    "parent_id": above and parent,
+                    "depth": above["depth"] + 1 if above else top,
+                    "label": node.label,
+                    "path": f"{above['path']}/{node.label}" if above else node.label,
+                    "start": node.start + offset,
+                    "end": node.end + offset,
+                    "text": document.text[node.start : node.end],
+                    "score": node.score,
+                }
+            )
+        return records
+
+    def to_xml(self) -> str:
+        """The text with inline tags, as the `inline` format writes it."""
+        return self._written("inline")
+
+    def to_brackets(self) -> str:
+        """One line that `fromstring` reads back, as the `brackets` format writes it."""
+        from ..formats.words import escape
+
+        line = self._written("brackets")
+        if not line:
+            return f"({escape(str(self.label()), '()')} )"
+        return line if self._is_root else line[len(f"({ROOT} ") : -1]
+
+    def _written(self, format: str) -> str:
+        from ..formats.catalog import FORMATS
+        from ..formats.options import Options
+
+        file, write = StringIO(), FORMATS[format].write
+        assert write
+        write([self._document()], file, Options(), Losses())
+        return file.getvalue().removesuffix("\n")
+
+    def __str__(self) -> str:
+        from ..display.markup import printable
+        from ..display.terminal import wrapped
+
+        return wrapped(printable(self.to_brackets()))
+
+    def diagram(self) -> "View":
+        """The tree diagram, for a notebook to display. The tree itself displays as boxes."""
+        return self._view("diagram")
+
+    def to_html(self, view: str = "boxes") -> str:
+        """An HTML fragment with the view "boxes" or "diagram"."""
+        from ..display.page import fragment
+
+        return fragment(self._document(), view, self._drawn_root())
+
+    def to_svg(self) -> str:
+        """The diagram as an SVG image."""
+        from ..display.diagram import diagram
+
+        return diagram(self._document(), root=self._drawn_root())
+
+    def save(self, path: str | Path, view: str = "boxes") -> None:
+        """Write a self-contained .html page of `view`, or the diagram as .svg."""
+        from ..display.page import save
+
+        save([self._document()], path, view, self._drawn_root())
+
+    def _repr_html_(self) -> str:
+        return self._view("boxes")._repr_html_()
+
+    def _repr_svg_(self) -> str:
+        from ..display.diagram import diagram
+        from ..display.notebook import beginning
+
+        return diagram(beginning(self._document()), root=self._drawn_root())
+
+    def _view(self, name: str) -> "View":
+        from ..display.notebook import View
+
+        return View(self._document(), name, self._drawn_root())
+
+    def _drawn_root(self) -> str | None:
+        return self.label() if self._is_root else None
+
+    def _offset(self) -> int:
+        span = self.span
+        return 0 if span is None else span.start_char
+
+    def _document(self) -> Document:
+        """The tree as it now stands, with the Doc's spacing unless its words were changed."""
+        from ..formats.words import joined
+
+        words: list[str] = []
+        nodes: list[Node] = []
+
+        def collect(tree: Tree) -> None:
+            index, start = len(nodes), len(words)
+            nodes.append(Node(start, start, str(tree.label()), getattr(tree, "score", None)))
+            for child in tree:
+                if isinstance(child, Tree):
+                    collect(child)
+                else:
+                    words.append(str(child))
+            nodes[index] = nodes[index]._replace(end=len(words))
+
+        collect(self)
+        tokens = list(self.span or ())
+        unchanged = [token.text for token in tokens] == words
+        spaces = [bool(token.whitespace_) for token in tokens] if unchanged else None
+        return joined(words, [n for n in nodes[self._is_root :] if n.start < n.end], spaces)
+
     def copy(self, deep: bool = False) -> "EntityTree":
         children = [c.copy(True) if deep and isinstance(c, Tree) else c for c in self]
         twin = type(self)(self.label(), children)
-        vars(twin).update(self.__getstate__())
+        twin.__setstate__(self.__getstate__())
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
@@ -95,7 +240,7 @@ class EntityTree(Tree):
         return {name: value for name, value in vars(self).items() if name != "parent"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        self.__dict__.update(state)
         self._adopt()
 
 
@@ -139,7 +284,7 @@ def tree_from_nodes(
     doc = whole.doc
     leaves = (token.text for token in whole)
     root = EntityTree(ROOT, [])
-    root._source, root._is_root, root.score = (doc, whole.start, whole.end), True, score
+    root._source, root._made_as_root, root.score = (doc, whole.start, whole.end), True, score
     unclosed = [(root, whole.end)]
     position = whole.start
 

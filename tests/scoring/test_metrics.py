@@ -66,7 +66,7 @@ def test_flat_scores_agree_with_nervaluate():
         for side in sides
     ]
     theirs = Evaluator(*inclusive, tags=["a", "b"], loader="dict").evaluate()["overall"]["strict"]
-    ours = score(*([Document(TEXT, nodes) for nodes in side] for side in sides))
+    ours = score(*([Document("x" * 9, nodes) for nodes in side] for side in sides))
     assert 0 < ours["f"] < 1
     assert [ours[k] for k in "prf"] == pytest.approx([theirs.precision, theirs.recall, theirs.f1])
 

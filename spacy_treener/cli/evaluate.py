@@ -1,0 +1,72 @@
+"""`treener evaluate`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options
+from .app import app
+from .score import Gold, LabelParts, Output, Report, Samples, check_outputs, publish, reader
+
+
+@app.command()
+def evaluate(
+    model: Annotated[str, typer.Argument(help="A trained pipeline: a folder or a package name.")],
+    gold: Gold,
+    output: Output = None,
+    report: Report = None,
+    text: Annotated[
+        Path | None,
+        typer.Option(help="Run on this copy of the documents instead, such as their OCR."),
+    ] = None,
+    baseline: Annotated[
+        str | None,
+        typer.Option(metavar="MODEL", help="A second pipeline: is the difference significant?"),
+    ] = None,
+    label_parts: LabelParts = None,
+    samples: Samples = 1000,
+    spans_key: Annotated[
+        str | None, typer.Option(help="GOLD's span group; by default the model's own, or sc.")
+    ] = None,
+    strict: options.Strict = False,
+    from_: options.From = None,
+    encoding: options.Encoding = None,
+    text_column: options.TextColumn = None,
+    columns: options.Columns = None,
+    unit: options.Unit = None,
+    discontinuous: options.Discontinuous = None,
+) -> None:
+    """Run a model on the gold documents' text and score its trees."""
+    from ..pipeline.evaluation import load_pipeline, output_key, predict
+    from ..scoring.comparison import match_documents
+
+    check_outputs([output, report], [gold, text])
+    nlp = load_pipeline(model)
+    rival = load_pipeline(baseline) if baseline else None
+    read = reader(
+        strict,
+        spans_key=spans_key,
+        encoding=encoding,
+        text_column=text_column,
+        columns=columns,
+        unit=unit,
+        discontinuous=discontinuous,
+    )
+    documents = read(gold, from_)
+    if spans_key is None:
+        documents = [replace(d, nodes=d.groups.get(output_key(nlp), d.nodes)) for d in documents]
+    inputs = match_documents(documents, read(text, None), "--text") if text else documents
+    predicted, words_per_second = predict(nlp, inputs)
+    publish(
+        f"{Path(model).name} on {(text or gold).name}",
+        documents,
+        predicted,
+        predict(rival, inputs)[0] if rival else None,
+        label_parts=label_parts,
+        samples=samples,
+        output=output,
+        report=report,
+        words_per_second=words_per_second,
+    )

@@ -1,0 +1,55 @@
+"""`treener render`."""
+
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import Losses
+from ..progress import progress, say
+from . import options
+from .app import app
+from .score import check_outputs
+
+
+@app.command()
+def render(
+    input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
+    output: Annotated[Path, typer.Argument(help="A page (.html), or one document's .svg.")],
+    view: Annotated[
+        str, typer.Option(help="boxes over the running text, or a tree diagram.")
+    ] = "boxes",
+    limit: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Show only the first N documents.")
+    ] = None,
+    spans_key: options.SpansKey = "sc",
+    strict: options.Strict = False,
+    from_: options.From = None,
+    encoding: options.Encoding = None,
+    text_column: options.TextColumn = None,
+    columns: options.Columns = None,
+    unit: options.Unit = None,
+    discontinuous: options.Discontinuous = None,
+) -> None:
+    """Draw the trees of annotated text on one self-contained page."""
+    from ..display.page import save
+    from ..formats import read
+
+    check_outputs([output], [input])
+    losses = Losses(strict=strict)
+    documents = read(
+        input,
+        from_,
+        losses=losses,
+        spans_key=spans_key,
+        encoding=encoding,
+        text_column=text_column,
+        columns=columns,
+        unit=unit,
+        discontinuous=discontinuous,
+    )
+    save(progress(islice(documents, limit), "Drawing", unit=" documents"), output, view)
+    say(f"Wrote {output}.")
+    for line in losses.lines():
+        say(f"  {line}")
