@@ -51,7 +51,7 @@ def _opening(node: Node, inside: int, note: str | None) -> str:
     # Padding does not push lines apart, so each box asks for the line height that it needs.
     # The word joiner keeps a label on the line of its first word.
     return (
-        f'<span title="{tooltip(node)}" style="background:{fill}24;border:{border};'
+        f'<span title="{tooltip(node)}" style="background:{fill}1f;border:{border};'
         f"border-radius:{4 + inside}px;padding:{padding}px 3px;margin:0 1px;"
         f'line-height:{28 + 2 * padding}px">{chips}&#8288;'
     )

@@ -1,6 +1,7 @@
 """The tree diagram, in SVG. A long text wraps into rows, between its top-level entities."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ _WORD_SIZE, _LABEL_SIZE, _LABEL_HEIGHT = 15, 12, 20
 _LEVEL, _GAP, _MARGIN, _ROW_GAP, _ROW_WIDTH = 40, 12, 14, 30, 760
 #: Characters kept at each end of a long stretch outside entities; half as many if they are wide.
 _CONTEXT = 16
+#: A longer run of words inside an entity is set in several lines.
+_LINE_LENGTH, _LINE_HEIGHT = 32, 18
 # An image cannot see the page that it is on, so it brings a background that suits its own ink.
 _CARD = (
     "<style>.treener-card{color:#1f2328}.treener-card>rect{fill:#fff}"
@@ -33,6 +36,8 @@ class _Item:
     faint: bool = False
     width: float = 0
     height: int = 0
+    #: The most lines that a run of words here or below takes.
+    lines: int = 1
     left: float = 0
     centre: float = 0
 
@@ -49,7 +54,7 @@ def diagram(document: Document, *, root: str | None = "S", standalone: bool = Tr
     for row in rows:
         bottom += _ROW_GAP + (row.height - (not root)) * _LEVEL
         shapes += _draw(row, bottom, width if rtl else None)
-        bottom += _LABEL_HEIGHT / 2
+        bottom += _LABEL_HEIGHT / 2 + (row.lines - 1) * _LINE_HEIGHT
     size = f'width="{width:.0f}" height="{bottom + _MARGIN:.0f}"'
     look = 'class="treener-card"' if standalone else 'style="max-width:none;vertical-align:top"'
     return (
@@ -68,8 +73,10 @@ def _items(document: Document, collapse: bool) -> list[_Item]:
                 outside = collapse and len(unclosed) == 1
                 shown = _collapsed(words) if outside else words
                 title = escape(words) if shown != words else ""
-                width = _text_width(shown, _WORD_SIZE) + _GAP
-                unclosed[-1].append(_Item(shown, title, faint=outside, width=width))
+                lines = [shown] if outside else textwrap.wrap(words, _LINE_LENGTH)
+                width = max(_text_width(line, _WORD_SIZE) for line in lines) + _GAP
+                item = _Item("\n".join(lines), title, faint=outside, width=width, lines=len(lines))
+                unclosed[-1].append(item)
         elif step == "open":
             unclosed.append([])
         else:
@@ -92,7 +99,8 @@ def _collapsed(words: str) -> str:
 def _branch(label: str, children: list[_Item], fill: str | None, title: str) -> _Item:
     width = max(_label_width(label) + _GAP / 2, sum(child.width for child in children))
     height = 1 + max((child.height for child in children), default=0)
-    return _Item(label, title, fill, children, width=width, height=height)
+    lines = max((child.lines for child in children), default=1)
+    return _Item(label, title, fill, children, width=width, height=height, lines=lines)
 
 
 def _rows(items: Sequence[_Item]) -> list[list[_Item]]:
@@ -162,7 +170,10 @@ def _draw(row: _Item, baseline: float, mirror: float | None) -> Iterator[str]:
             look += ' direction="rtl"'
         title = f"<title>{item.title}</title>" if item.title else ""
         down = y + (4 if item.fill else 6)
-        yield f'<g>{title}{shape}<text x="{x}" y="{down}" {look}>{escape(item.text)}</text></g>'
+        for line in item.text.split("\n"):
+            shape += f'<text x="{x}" y="{down}" {look}>{escape(line)}</text>'
+            down += _LINE_HEIGHT
+        yield f"<g>{title}{shape}</g>"
 
 
 def _label_width(label: str) -> float:

@@ -17,7 +17,7 @@ from ..trees.nodes import Node, nest
 #: Text on a label's colour, which is always pale, so that no view needs to know the page's theme.
 INK = "#1a1a1a"
 # Any seed works; this one keeps the labels of common schemes, such as PER, LOC and ORG, apart.
-_SEED = 4239
+_SEED = 157427
 # XML forbids these, and a terminal would obey some of them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -57,8 +57,9 @@ def colour(label: str, *, dark: bool = False) -> str:
     """A colour that depends on the label alone. Labels with one dotted prefix share a hue."""
     names = label.split(".")[0], label
     family, own = (zlib.crc32(printable(name).encode(), _SEED) for name in names)
-    hue = (family + (own % 25 - 12) * (own != family)) % 360
-    lightness, saturation = (0.52, 0.5) if dark else (0.74 + own // 25 % 4 * 0.03, 0.75)
+    # Red is left for errors.
+    hue = 30 + family % 290 + (own % 21 - 10) * (own != family)
+    lightness, saturation = (0.58, 0.55) if dark else (0.74 + own // 25 % 4 * 0.03, 0.75)
     channels = colorsys.hls_to_rgb(hue / 360, lightness, saturation)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 

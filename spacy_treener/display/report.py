@@ -21,7 +21,8 @@ th{{border-bottom:1px solid #888}}tr:nth-child(odd) td{{background:#8881}}
 th:first-child,td:first-child,.words th,.words td{{text-align:left}}
 .words td{{white-space:normal;overflow-wrap:anywhere}}
 .tables{{display:flex;flex-wrap:wrap;gap:20px 36px;align-items:flex-start;overflow-x:auto}}
-.label{{color:{INK};font-size:12px;font-weight:600;padding:1px 5px;border-radius:3px}}
+.label{{color:{INK};font-size:12px;font-weight:600;padding:1px 5px;border-radius:3px;
+white-space:nowrap}}
 .bar{{width:200px;background:#8883}}.bar div{{height:12px}}
 .sides{{display:grid;grid-template-columns:repeat(auto-fit,minmax(320px,1fr));gap:10px 32px}}
 h4{{margin:0 0 4px;font-size:13px}}
@@ -79,7 +80,7 @@ def _label_chart(scores: Mapping[str, Any]) -> str:
     heading, *rows = _escaped(tables.label_table(scores))
     heading.insert(1, "F, 0 to 100")
     for cells, (label, row) in zip(rows, tables.by_frequency(scores)):
-        bar = f'<div style="width:{row["f"]:.1%};background:{colour(label)}"></div>'
+        bar = f'<div style="width:{row["f"]:.1%};background:{colour(label, dark=True)}"></div>'
         cells[:1] = [_label(label), f'<div class="bar">{bar}</div>']
     return _table([heading, *rows])
 

@@ -1,4 +1,4 @@
-"""Bootstrap intervals, and a paired randomisation test (Yeh 2000) between two systems."""
+"""Bootstrap intervals, and a paired randomisation test between two systems."""
 
 from bisect import bisect_right
 from collections.abc import Sequence

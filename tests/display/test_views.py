@@ -68,6 +68,12 @@ def test_an_svg_is_well_formed_whatever_the_text():
     assert MARKUP in drawn(diagram(MARKED_UP))
 
 
+def test_a_long_entity_keeps_all_its_words_in_several_lines():
+    words = " ".join(f"word{i}" for i in range(30))
+    texts = list(drawn(diagram(Document(words, [Node(0, len(words), "law")]))))
+    assert len(texts) > 5 and " ".join(texts) == f"S law {words}"
+
+
 def test_a_terminal_gets_no_control_characters():
     document = Document("a\x1b[2J", [Node(0, 2, "x\x1b[31m")])
     assert "\x1b" not in plain_text(document) + score_text(summarise(compare(*[[document]] * 2)))
