@@ -42,7 +42,9 @@ def unpacking(kind: str, data: bytes, source: str = "The model") -> Iterator[Sta
     try:
         stored = srsly.msgpack_loads(body)
         if stored["kind"] != kind:
-            raise TreenerError(f"{source} was saved by {stored['kind']}: load it there, not {kind}.")
+            raise TreenerError(
+                f"{source} was saved by {stored['kind']}: load it there, not {kind}."
+            )
         yield stored["state"]
     except TreenerError:
         raise

@@ -32,7 +32,7 @@ def train_crfsuite(
     *,
     c1: float,
     c2: float,
-    iterations: int,
+    max_iterations: int,
 ) -> Crf:
     tags = TagSet((leaf for _, _, leaf in leaves), "BIO")
     gold = tags.encode(leaves, len(data.tokens))
@@ -41,7 +41,7 @@ def train_crfsuite(
     cuts = np.unique(np.concatenate(batches_of(data.tokens.bounds, gold > 0)))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.crfsuite"
-        fit_crfsuite(title, active, gold, cuts, path, c1=c1, c2=c2, max_iterations=iterations)
+        fit_crfsuite(title, active, gold, cuts, path, c1=c1, c2=c2, max_iterations=max_iterations)
         return read_crfsuite(path.read_bytes(), tags, index.keys())
 
 

@@ -120,7 +120,9 @@ def _nearest_tags(tags: TagSet, old: TagSet) -> np.ndarray:
     fallback = {"U": "B", "L": "I"}
     return np.array(
         [
-            numbers.get((at, tags.leaves[leaf]), numbers.get((fallback.get(at, at), tags.leaves[leaf]), -1))
+            numbers.get(
+                (at, tags.leaves[leaf]), numbers.get((fallback.get(at, at), tags.leaves[leaf]), -1)
+            )
             for at, leaf in tags.tags
         ]
     )
@@ -129,7 +131,9 @@ def _nearest_tags(tags: TagSet, old: TagSet) -> np.ndarray:
 def _inherit_parts(tags: TagSet, described: list[list[Part]], start: Crf) -> None:
     for own, old in zip(described, _nearest_tags(tags, start.tags)):
         if old >= 0:
-            inherited = [start.weights.parts[column] for column in start.chain.parts[old] if column >= 0]
+            inherited = [
+                start.weights.parts[column] for column in start.chain.parts[old] if column >= 0
+            ]
             own += [part for part in inherited if part not in own]
 
 
@@ -147,6 +151,9 @@ def _pair_table(tags: TagSet, parts: Sequence[Part]) -> np.ndarray:
     for column, part in enumerate(parts):
         if part[0] == "pair":
             before, after = (tags.numbers[Symbol(*leaf)] for leaf in (part[1:4], part[4:]))
-            closing, opening = tags.closes & (tags.leaf == before), tags.opens & (tags.leaf == after)
+            closing, opening = (
+                tags.closes & (tags.leaf == before),
+                tags.opens & (tags.leaf == after),
+            )
             table[np.ix_(np.flatnonzero(closing), np.flatnonzero(opening))] = column
     return table

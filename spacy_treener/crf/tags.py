@@ -52,7 +52,9 @@ class TagSet:
         between = closes[:, None] & opens[None, :]
         if follows is not None:
             between &= follows[np.ix_(leaf, leaf)]
-        goes_on = np.array([tag > 0 and p in "BI" for tag, (p, _) in enumerate(self.tags)] + [False])
+        goes_on = np.array(
+            [tag > 0 and p in "BI" for tag, (p, _) in enumerate(self.tags)] + [False]
+        )
         return between | (goes_on[:, None] & ~opens[None, :] & (leaf[:, None] == leaf[None, :]))
 
     def neighbours(self) -> np.ndarray:

@@ -27,7 +27,9 @@ class Clusters:
         vectors = vocab.vectors
         if vectors.mode == "floret":
             return cls._of(words, np.arange(len(words)), vectors.get_batch(words), seed)
-        known = [(vocab.strings[k], row) for k, row in vectors.key2row.items() if k in vocab.strings]
+        known = [
+            (vocab.strings[k], row) for k, row in vectors.key2row.items() if k in vocab.strings
+        ]
         rows = np.array([row for _, row in known], np.int64)
         return cls._of([word for word, _ in known], rows, np.asarray(vectors.data), seed)
 
@@ -63,7 +65,9 @@ class Clusters:
         table.data = np.maximum(np.log(table.data * context.sum() / expected), 0).astype(np.float32)
         left, strength, _ = randomized_svd(table.tocsr(), _DIMENSIONS, n_iter=3, random_state=seed)
         words = list(numbers)
-        return cls._of([words[n] for n in order[:size]], np.arange(size), left * strength**0.5, seed)
+        return cls._of(
+            [words[n] for n in order[:size]], np.arange(size), left * strength**0.5, seed
+        )
 
     @classmethod
     def _of(

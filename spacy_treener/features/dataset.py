@@ -21,13 +21,13 @@ class Dataset:
     @classmethod
     def of(
         cls,
-        extractor: Extractor,
+        extractor: Extractor | None,
         docs: Sequence[Doc],
         trees: Sequence[Sequence[Node]],
         *,
         training: bool,
     ) -> "Dataset":
-        tokens = extractor.read(docs, trees if training else None)
+        tokens = extractor.read(docs, trees if training else None) if extractor else Tokens.of(docs)
         nodes = [node for text, tree in enumerate(trees) for node in tokens.from_doc(text, tree)]
         return cls(tokens, nodes)
 

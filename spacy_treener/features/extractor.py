@@ -76,11 +76,12 @@ class Extractor:
         raw = [Tokens.of(batch) for batch in minibatch(unlabelled, 1000)]
         if settings.clusters or raw:
             clusters["cluster"] = Clusters.of_text([tokens, *raw], seed)
-        known = None
-        if settings.gazetteer:
-            stems = hash_words(tokens.words, np.array([WORD_ATTRIBUTES["stem"]]))[tokens.types, 0]
-            known = Gazetteer.fit(stems, tokens.bounds, _joined(tokens, trees))[0]
-        return cls(settings, tags, clusters, known)
+        return cls(settings, tags, clusters, _listed(tokens, trees) if settings.gazetteer else None)
+
+    def extended(self, docs: Sequence[Doc], trees: Sequence[Sequence[Node]]) -> "Extractor":
+        """The same features for further training, knowing the new examples' entities too."""
+        known = self._known and self._known.merged(_listed(Tokens.of(docs), trees))
+        return Extractor(self.settings, self.tags, self._clusters, known, self.templates)
 
     def read(self, docs: Sequence[Doc], trees: Sequence[Sequence[Node]] | None = None) -> Tokens:
         """The attribute values of a batch. Give `trees` for the texts that `fit` saw."""
@@ -121,7 +122,7 @@ class Extractor:
 
     @cached_property
     def _classes(self) -> list[int]:
-        return hash_words(list("aA.!?:\"«—-"), _CLASSES)[:, 0].tolist()
+        return hash_words(list('aA.!?:"«—-'), _CLASSES)[:, 0].tolist()
 
     def keys(self, tokens: Tokens, positions: np.ndarray) -> np.ndarray:
         """[positions, templates] feature keys."""
@@ -190,6 +191,11 @@ class Extractor:
             Gazetteer(**state["known"]) if settings.gazetteer else None,
             [tuple((name, offset) for name, offset in parts) for parts in state["templates"]],
         )
+
+
+def _listed(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> Gazetteer:
+    stems = hash_words(tokens.words, np.array([WORD_ATTRIBUTES["stem"]]))[tokens.types, 0]
+    return Gazetteer.fit(stems, tokens.bounds, _joined(tokens, trees))[0]
 
 
 def _joined(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> list[Node]:

@@ -63,6 +63,12 @@ class Gazetteer:
         values = [without(a, b)._match(phrases[a:b]) for a, b in zip(cuts, cuts[1:])]
         return without(0, 0), np.concatenate(values)
 
+    def merged(self, newer: "Gazetteer") -> "Gazetteer":
+        keys, first = np.unique(np.append(newer._keys, self._keys), return_index=True)
+        entries = np.append(newer._entries, self._entries + len(newer._verdicts))[first]
+        verdicts, renumbered = np.unique(newer._verdicts + self._verdicts, return_inverse=True)
+        return Gazetteer(keys, renumbered[entries], verdicts.tolist())
+
     def match(self, stems: np.ndarray, bounds: np.ndarray) -> np.ndarray:
         """[tokens, 2]: the verdict on the word alone, and on the longest phrase that covers it."""
         return self._match(_phrases(stems, bounds))

@@ -1,7 +1,7 @@
 """A batch of Docs as the models see it: words end to end, without white-space tokens."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from spacy.attrs import ORTH, SPACY
@@ -50,6 +50,17 @@ class Tokens:
         gaps[bounds[1:][sizes > 0] - 1] = _SPACE
         kept = np.concatenate([[0], np.cumsum(~blank)])
         return cls(kept[bounds], places[~blank], words, types[~blank], gaps[~blank])
+
+    def texts(self, first: int, last: int) -> "Tokens":
+        """The texts from `first` up to `last`, as a batch of their own."""
+        part = slice(self.bounds[first], self.bounds[last])
+        arrays = {name: getattr(self, name)[part] for name in ("places", "types", "gaps", "values")}
+        return replace(self, bounds=self.bounds[first : last + 1] - part.start, **arrays)
+
+    def to_docs(self, start: np.ndarray, end: np.ndarray) -> tuple[list[int], list[int], list[int]]:
+        """Spans in order of their start, on their Docs' tokens, and where each Doc's begin."""
+        firsts = np.searchsorted(start, self.bounds)
+        return self.places[start].tolist(), (self.places[end - 1] + 1).tolist(), firsts.tolist()
 
     def column(self, name: str) -> np.ndarray:
         return np.ascontiguousarray(self.values[:, self.names.index(name)])

@@ -119,7 +119,9 @@ def _binarised(
             yield name(rule.lhs().symbol()), tuple(name(child.symbol()) for child in rule.rhs())
 
 
-def _bottom_up(names: list[Name], weights: dict[tuple[Name, tuple[Name, ...]], float]) -> list[Name]:
+def _bottom_up(
+    names: list[Name], weights: dict[tuple[Name, tuple[Name, ...]], float]
+) -> list[Name]:
     """Only node-to-node rules can form a cycle, and then the rarest rule gives way."""
     stacked = [
         (children[0], head)

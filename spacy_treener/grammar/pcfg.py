@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,7 +38,8 @@ class Pcfg:
         self.names, self.rules = list(names), checked(rules, np.int32, (None, 3))
         self.probabilities = checked(probabilities, np.float64, (len(rules),))
         self.numbers = {name: number for number, name in enumerate(self.names)}
-        label = [self.labels.index(name[2]) if name[0] == "node" else -1 for name in self.names]
+        self.label_numbers = {label: number for number, label in enumerate(labels)}
+        label = [self.label_numbers[name[2]] if name[0] == "node" else -1 for name in self.names]
         going_on = np.where(self.rules[:, 0] == ROOT, 1 - STOP, 1.0)
         self.grammar = compile_grammar(self.rules, np.log(self.probabilities * going_on), label)
         self.outside, self.gap = self.numbers[leaf_name(OUTSIDE)], self.numbers[GAP]
@@ -59,20 +61,35 @@ class Pcfg:
         names, found = estimate(counts, MARKOV)
         numbers = {TOP: ROOT, **{name: number for number, name in enumerate(names)}}
         rules = [[numbers[head], *map(numbers.get, children), NONE][:3] for head, children in found]
-        return cls(representation, labels, counts, names, np.array(rules), np.array([*found.values()]))
+        return cls(
+            representation, labels, counts, names, np.array(rules), np.array([*found.values()])
+        )
 
+    @cached_property
     def terminals(self) -> dict[Symbol, int]:
         return {Symbol(*name[1:]): n for n, name in enumerate(self.names) if name[0] == "leaf"}
 
+    @cached_property
+    def leaf_priors(self) -> np.ndarray:
+        """[symbols] each terminal's log frequency, which the CRF's probabilities already include."""
+        counts = np.zeros(len(self.names))
+        for (_, children), count in self.counts.rules.items():
+            for child in children:
+                counts[self.numbers[child]] += count if child[0] == "leaf" else 0
+        counts[[self.outside, self.gap]] += self.counts.outside_lengths.total() / 2
+        return np.log((counts + 1) / (counts.sum() + 1))
+
     def gold_leaves(self, nodes: Sequence[Node], bounds: np.ndarray) -> Spans:
         """The terminals of gold trees, less any that this grammar has never seen."""
-        terminals = self.terminals()
+        terminals = self.terminals
         known = [
             (leaf.start, leaf.end, terminals[leaf.symbol], 0)
             for leaf in self.representation.encode(nodes)
             if leaf.is_leaf and leaf.symbol != OUTSIDE and leaf.symbol in terminals
         ]
-        cuts = np.union1d(bounds, [edge for leaf in known for edge in leaf[:2]]).astype(int).tolist()
+        cuts = (
+            np.union1d(bounds, [edge for leaf in known for edge in leaf[:2]]).astype(int).tolist()
+        )
         taken = {leaf[0] for leaf in known}
         gaps = [
             (start, end, self.gap if end - start > self.longest_outside_filler else self.outside, 0)

@@ -68,7 +68,14 @@ class Learner:
         done = 0
         while True:
             done, self._used = _descend(
-                active, gradient, done, self.rows, self._totals, self._squares, self._used, self.rate
+                active,
+                gradient,
+                done,
+                self.rows,
+                self._totals,
+                self._squares,
+                self._used,
+                self.rate,
             )
             if done == len(active):
                 return

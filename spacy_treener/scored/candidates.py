@@ -35,7 +35,9 @@ def token_scores(raw: np.ndarray, parts: np.ndarray, bounds: np.ndarray) -> Toke
 def summed(scores: TokenScores, role: int, spans: Spans) -> np.ndarray:
     """The sum of INSIDE or FILLER scores over each span."""
     table = scores.table[:, role]
-    earlier = np.where(spans.start > scores.origin[spans.start], table[spans.start - 1, spans.label], 0)
+    earlier = np.where(
+        spans.start > scores.origin[spans.start], table[spans.start - 1, spans.label], 0
+    )
     return table[spans.end - 1, spans.label].astype(np.float64) - earlier
 
 

@@ -48,7 +48,9 @@ def gradient(layout: Layout, scored: Scored, gold: Gold, widths: tuple[int, int]
     fillers, first_leaf = scored.fillers
     filler = scored.chart.leaf_of_edges() - first_leaf
     is_gold = gold.fillers[fillers.start] == fillers.label
-    filler_error = np.bincount(filler[filler >= 0], found.edges[filler >= 0], fillers.size) - is_gold
+    filler_error = (
+        np.bincount(filler[filler >= 0], found.edges[filler >= 0], fillers.size) - is_gold
+    )
 
     tokens = np.zeros((len(gold.fillers), widths[0]), np.float32)
     phrases = np.zeros((scored.phrase.max(initial=-1) + 1, widths[1]), np.float32)

@@ -134,7 +134,9 @@ class ScoredChart:
         forced = fixed.take(fixed.label >= 0)
         scored = score_chart(
             self.layout,
-            _scores(self.token_weights, extractor.rows(tokens, self.token_weights.index, positions)),
+            _scores(
+                self.token_weights, extractor.rows(tokens, self.token_weights.index, positions)
+            ),
             bounds,
             score_phrases,
             forced.take(np.argsort(forced.end, kind="stable")),

@@ -1,0 +1,74 @@
+"""`treener train`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import TreenerError
+from . import options
+from .app import app
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def train(
+    context: typer.Context,
+    corpus: Annotated[
+        Path, typer.Argument(metavar="TRAIN", help="An annotated file or folder, in any format.")
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the pipeline.")],
+    dev: Annotated[
+        Path | None,
+        typer.Option(help="A corpus for stopping and calibration. By default, a tenth of TRAIN."),
+    ] = None,
+    lang: Annotated[
+        str | None, typer.Option(help="A spaCy language code. By default the config's, or xx.")
+    ] = None,
+    preset: Annotated[
+        str | None,
+        typer.Option(help="accurate (the default), cascade, hybrid, markers, two-phase or joint."),
+    ] = None,
+    config: Annotated[Path | None, typer.Option(help="A spaCy config of your own.")] = None,
+    tokenizer: Annotated[
+        str,
+        typer.Option(help="language, punctuation, or auto: the one that loses fewer gold spans."),
+    ] = "auto",
+    code: Annotated[
+        Path | None, typer.Option(help="A Python file that registers your own functions.")
+    ] = None,
+    strict: options.Strict = False,
+    source_format: options.From = None,
+    encoding: options.Encoding = None,
+    text_column: options.TextColumn = None,
+    columns: options.Columns = None,
+    unit: options.Unit = None,
+    discontinuous: options.Discontinuous = None,
+) -> None:
+    """Train a pipeline that spacy.load opens.
+
+    Any value of the config can be overridden, as in --components.treener_crf.trainer sparse.
+    """
+    from spacy.cli._util import import_code, parse_config_overrides
+
+    from ..tasks.presets import preset_path
+    from ..tasks.train import train as run
+
+    if preset and config:
+        raise TreenerError("--preset and --config exclude each other: give one.")
+    import_code(code)
+    run(
+        corpus,
+        output,
+        config or preset_path(preset or "accurate"),
+        dev=dev,
+        lang=lang,
+        tokenizer=tokenizer,
+        overrides=parse_config_overrides(context.args),
+        strict=strict,
+        format=source_format,
+        encoding=encoding,
+        text_column=text_column,
+        columns=columns,
+        unit=unit,
+        discontinuous=discontinuous,
+    )

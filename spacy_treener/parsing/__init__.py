@@ -1,0 +1,1 @@
+"""From the CRF's lattice, the user's spans and the chart's scores to one tree per text."""

@@ -1,0 +1,147 @@
+"""The tree builder: a counted grammar, perhaps a scored chart, and the ways to decode with them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..features.extractor import Extractor
+from ..forest import best_items, k_best
+from ..grammar.chart import Chart
+from ..grammar.nesting import Nesting
+from ..grammar.pcfg import Pcfg
+from ..grammar.spans import Spans
+from ..scored.model import ScoredChart
+from ..storage import State, checked
+from ..trees.nodes import Node, nest
+from .combination import Combination, log_odds, side_by_side
+from .counted import counted_chart, counted_nodes
+from .evidence import Evidence
+from .leaves import chart_leaves
+from .regions import regions
+
+
+class Decoding(NamedTuple):
+    #: "best-path", "joint", "posterior" or "scored".
+    decoder: str
+    scale: float
+    threshold: float | None = None
+
+    @property
+    def grammar_scale(self) -> float:
+        return 1.0 if self.decoder == "best-path" else self.scale
+
+
+@dataclass
+class Builder:
+    pcfg: Pcfg
+    nesting: Nesting
+    #: For the "posterior" decoder, and for "scored" if there is a chart.
+    combinations: dict[str, Combination]
+    chart: ScoredChart | None = None
+    extractor: Extractor | None = None
+
+    def build(self, evidence: Evidence, decoding: Decoding) -> Spans:
+        """The nodes of each text's best tree, in preorder. Fixed nodes may still be missing."""
+        if decoding.decoder in ("best-path", "joint"):
+            nodes = self._counted(evidence, decoding, best_only=True)
+            return nodes.take(evidence.permits(nodes))
+        nodes, threshold = self._calibrated(evidence, decoding)
+        nodes = nodes.take(nodes.score > threshold)
+        chart = self._choices(evidence, nodes, threshold)
+        chosen = chart.anchor[best_items(chart.forest)]
+        return nodes.take(np.sort(chosen[chosen >= 0]))
+
+    def k_best(self, evidence: Evidence, decoding: Decoding) -> Iterator[tuple[float, list[Node]]]:
+        """Each distinct tree of a single text, with its log score relative to the best."""
+        if decoding.decoder in ("best-path", "joint"):
+            nodes = self._counted(evidence, decoding, best_only=False)
+            leaves = chart_leaves(self.pcfg, evidence, decoding.decoder == "joint")
+            bounds, grammar = evidence.tokens.bounds, self.pcfg.grammar
+            chart = counted_chart(self.pcfg, evidence, leaves, bounds, decoding.grammar_scale)
+        else:
+            nodes, threshold = self._calibrated(evidence, decoding)
+            chart, grammar = self._choices(evidence, nodes, threshold), self.nesting.grammar
+        chances = {row[:3]: row[3] for row in nodes.rows()}
+        seen: set[tuple[Node, ...]] = set()
+        top, repeats = None, 0
+        for score, items in k_best(chart.forest) if len(evidence.tokens) else [(0.0, [])]:
+            found = chart.nodes(grammar, np.array(items, int), np.zeros(len(chart.anchor)))
+            tree = [
+                Node(start, end, self.nesting.labels[label], chances.get((start, end, label), 0.0))
+                for start, end, label, _ in found.take(evidence.permits(found)).rows()
+            ]
+            tree = evidence.completed(nest(tree), self.nesting.numbers)
+            top = score if top is None else top
+            # The smoothed grammar has several derivations per tree, and a long text has their product.
+            repeats = repeats + 1 if tuple(tree) in seen else 0
+            if repeats > 500:
+                return
+            if not repeats:
+                seen.add(tuple(tree))
+                yield score - top, tree
+
+    def votes(self, evidence: Evidence, decoding: Decoding) -> tuple[Spans, np.ndarray]:
+        """Plausible nodes in preorder, and each model's posterior for them."""
+        opinions = [self._counted(evidence, decoding, best_only=False)]
+        if decoding.decoder == "scored":
+            opinions.append(self._scored(evidence))
+            if evidence.tagged is None:  # With no CRF behind it, the grammar has little to add.
+                opinions[0] = opinions[1]
+        return side_by_side(opinions)
+
+    def _counted(self, evidence: Evidence, decoding: Decoding, *, best_only: bool) -> Spans:
+        joint, scale = decoding.decoder != "best-path", decoding.grammar_scale
+        return counted_nodes(self.pcfg, evidence, joint=joint, scale=scale, best_only=best_only)
+
+    def _scored(self, evidence: Evidence) -> Spans:
+        assert self.chart is not None and self.extractor is not None
+        fixed, parts = evidence.fixed_spans(self.nesting.numbers), [Spans.of()]
+        for positions, bounds in regions(evidence):
+            here = fixed.take((fixed.start >= positions[0]) & (fixed.start <= positions[-1]))
+            parts.append(
+                self.chart.posteriors(self.extractor, evidence.tokens, positions, bounds, here)
+            )
+        return Spans.joined(parts)
+
+    def _calibrated(self, evidence: Evidence, decoding: Decoding) -> tuple[Spans, float]:
+        nodes, votes = self.votes(evidence, decoding)
+        combination = self.combinations[decoding.decoder]
+        nodes = nodes._replace(score=combination.probabilities(votes))
+        if evidence.fixed:
+            nodes.score[
+                np.isin(nodes.keys(), evidence.fixed_spans(self.nesting.numbers).keys())
+            ] = 1
+        threshold = combination.threshold if decoding.threshold is None else decoding.threshold
+        return nodes.take(evidence.permits(nodes)), threshold
+
+    def _choices(self, evidence: Evidence, nodes: Spans, threshold: float) -> Chart:
+        """All trees of the nodes, each node worth its log odds above the threshold's."""
+        gains = nodes._replace(score=log_odds(nodes.score) - log_odds(threshold))
+        bounds = evidence.tokens.bounds
+        cuts, fillers = self.nesting.fillers(gains, bounds)
+        fixed = [node[:2] for node in evidence.fixed]
+        return self.nesting.parse(gains, bounds, cuts, fillers.spans, uncrossable=fixed)
+
+    def to_state(self) -> State:
+        return {
+            "pcfg": self.pcfg.to_state(),
+            "nesting": self.nesting.seen,
+            "combinations": self.combinations,
+            "chart": self.chart and self.chart.to_state(),
+            "extractor": self.extractor and self.extractor.to_state(),
+        }
+
+    @classmethod
+    def from_state(cls, state: State) -> "Builder":
+        pcfg = Pcfg.from_state(state["pcfg"])
+        nesting = Nesting(pcfg.labels, state["nesting"])
+        combinations = {
+            name: Combination(checked(weights, np.float64, (None,)), float(threshold))
+            for name, (weights, threshold) in state["combinations"].items()
+        }
+        if state["chart"] is None:
+            return cls(pcfg, nesting, combinations)
+        chart = ScoredChart.from_state(nesting, state["chart"])
+        return cls(pcfg, nesting, combinations, chart, Extractor.from_state(state["extractor"]))

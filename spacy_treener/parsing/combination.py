@@ -1,0 +1,82 @@
+"""One calibrated probability per node, from the cascade's and the scored chart's posteriors.
+
+The few weights and the threshold are fitted on dev, which neither model has learned from.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..grammar.spans import Spans
+
+_FLOOR = 1e-3
+_RIDGE = 3.0
+_THRESHOLDS = np.linspace(0.2, 0.6, 21)
+
+
+class Combination(NamedTuple):
+    #: A bias, then for each model a weight on its log odds and one on its probability.
+    weights: np.ndarray
+    threshold: float
+
+    @classmethod
+    def even(cls, models: int) -> "Combination":
+        """The mean of the models' log odds."""
+        return cls(np.array([0.0, *[1 / models, 0.0] * models]), 0.35)
+
+    def probabilities(self, votes: np.ndarray) -> np.ndarray:
+        return _sigmoid((_features(votes) * self.weights).sum(axis=1))
+
+    @classmethod
+    def fit(cls, votes: np.ndarray, correct: np.ndarray, gold_nodes: int) -> "Combination":
+        """Logistic regression, drawn towards the even mean so that a small dev set does no harm."""
+        from scipy.optimize import minimize
+
+        features, prior = _features(votes), cls.even(votes.shape[1]).weights
+
+        def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+            return penalised_loss(weights, features, correct, prior)
+
+        weights = minimize(loss, prior, jac=True, method="L-BFGS-B").x
+        chosen = cls(weights, 0).probabilities(votes) > _THRESHOLDS[:, None]
+        f = 2 * (chosen & correct).sum(axis=1) / (chosen.sum(axis=1) + gold_nodes)
+        smooth = np.convolve(np.pad(f, 3, "edge"), np.ones(7), "valid")
+        # Of equally good thresholds, the one nearest to the default.
+        smooth -= 1e-6 * np.abs(_THRESHOLDS - cls.even(1).threshold)
+        return cls(weights, round(float(_THRESHOLDS[smooth.argmax()]), 2))
+
+
+def penalised_loss(
+    weights: np.ndarray, features: np.ndarray, correct: np.ndarray, prior: np.ndarray
+) -> tuple[float, np.ndarray]:
+    odds, drift = (features * weights).sum(axis=1), weights - prior
+    loss = np.logaddexp(0, np.where(correct, -odds, odds)).sum() + _RIDGE * drift @ drift / 2
+    return loss, (features.T * (_sigmoid(odds) - correct)).sum(axis=1) + _RIDGE * drift
+
+
+def side_by_side(opinions: list[Spans]) -> tuple[Spans, np.ndarray]:
+    """The nodes that any model finds plausible, in preorder, and [nodes, models] posteriors."""
+    opinions = [nodes.take(nodes.score > _FLOOR) for nodes in opinions]
+    every = Spans.joined(opinions)
+    _, first, row = np.unique(every.keys(), return_index=True, return_inverse=True)
+    votes = np.zeros((len(first), len(opinions)))
+    votes[row, np.repeat(np.arange(len(opinions)), [nodes.size for nodes in opinions])] = (
+        every.score
+    )
+    return every.take(first), votes
+
+
+def log_odds(probability: np.ndarray | float, floor: float = 1e-6) -> np.ndarray:
+    clipped = np.clip(probability, floor, 1 - floor)
+    return np.log(clipped / (1 - clipped))
+
+
+def _features(votes: np.ndarray) -> np.ndarray:
+    pairs = np.stack([log_odds(votes, _FLOOR), votes], axis=2).reshape(
+        len(votes), 2 * votes.shape[1]
+    )
+    return np.hstack([np.ones((len(votes), 1)), pairs])
+
+
+def _sigmoid(odds: np.ndarray) -> np.ndarray:
+    return 0.5 + 0.5 * np.tanh(odds / 2)

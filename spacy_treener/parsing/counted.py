@@ -1,0 +1,74 @@
+"""Parsing the CRF's leaves with the counted grammar: score = CRF x PCFG ** scale.
+
+These are equations 10 and 11 of Dinarelli and Rosset (2012).
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..forest import best_items, posteriors
+from ..grammar.chart import Chart, Search, parse
+from ..grammar.pcfg import Pcfg
+from ..grammar.spans import Spans, covering
+from .evidence import Evidence
+from .leaves import chart_leaves, path_scores
+from .regions import in_blocks
+
+_REQUIRED = 25.0
+_BEAM = 10.0
+
+
+def counted_chart(
+    pcfg: Pcfg, evidence: Evidence, leaves: Spans, bounds: np.ndarray, scale: float
+) -> Chart:
+    """The chart of the texts between `bounds`, with positions counted from the first."""
+    origin = int(bounds[0])
+    leaves = leaves.take((leaves.start >= origin) & (leaves.end <= bounds[-1]))
+    fixed = evidence.fixed_spans(pcfg.label_numbers, _REQUIRED)
+    fixed = fixed.take((fixed.start >= origin) & (fixed.end <= bounds[-1])).shifted(-origin)
+    leaves = leaves.shifted(-origin)
+    return parse(
+        pcfg.grammar._replace(weight=pcfg.grammar.weight * np.float32(scale)),
+        leaves._replace(score=path_scores(leaves) - scale * pcfg.leaf_priors[leaves.label]),
+        bounds - origin,
+        fixed.take(fixed.label >= 0),
+        Search(beam=_BEAM + 20 * scale),
+        zip(fixed.start.tolist(), fixed.end.tolist()),
+    )
+
+
+def counted_nodes(
+    pcfg: Pcfg, evidence: Evidence, *, joint: bool, scale: float, best_only: bool
+) -> Spans:
+    """Nodes with their posteriors, in preorder: those of the best tree, or all."""
+    leaves = chart_leaves(pcfg, evidence, joint)
+    parts = [Spans.of()]
+    for bounds in _blocks(pcfg, leaves, evidence.tokens.bounds):
+        chart = counted_chart(pcfg, evidence, leaves, bounds, scale)
+        chances = posteriors(chart.forest).items
+        nodes = chart.nodes(pcfg.grammar, np.flatnonzero(chances > 1e-4), chances).summed()
+        if best_only:
+            best = chart.nodes(pcfg.grammar, best_items(chart.forest), chances)
+            best.score[:] = 0
+            both = Spans.joined([nodes, best]).summed()
+            nodes = both.take(np.unique(np.searchsorted(both.keys(), best.keys())))
+        parts.append(nodes.shifted(int(bounds[0])))
+    nodes = Spans.joined(parts)
+    chances = np.minimum(nodes.score, 1)
+    if not joint and not evidence.fixed and nodes.size:
+        # One path says nothing of its rivals, so a node is no likelier than its weakest leaf.
+        path = leaves.summed()
+        by_token = np.append(
+            np.repeat(np.minimum(path.score, 1), np.diff(path.start, append=len(evidence.tokens))),
+            1,
+        )
+        chances *= np.minimum.reduceat(by_token, np.stack([nodes.start, nodes.end], 1).ravel())[::2]
+    return nodes._replace(score=chances)
+
+
+def _blocks(pcfg: Pcfg, leaves: Spans, bounds: np.ndarray) -> Iterator[np.ndarray]:
+    """No node spans a gap that every path takes, so cutting there changes nothing."""
+    gaps = leaves.take(leaves.label == pcfg.gap)
+    alone = covering(leaves, int(bounds[-1]))[gaps.end - 1] == 1
+    return in_blocks(np.union1d(bounds, gaps.end[alone]))

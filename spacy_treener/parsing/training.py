@@ -1,0 +1,95 @@
+"""Fitting the tree builder."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..features.dataset import Dataset, f_score
+from ..features.extractor import Extractor
+from ..grammar.nesting import Nesting, parameters_of
+from ..grammar.pcfg import Pcfg
+from ..grammar.spans import Spans
+from ..linear.schedule import Schedule
+from ..progress import say
+from ..scored.model import ScoredChart
+from ..scored.training import train_chart
+from ..settings import require
+from ..trees.representations import Representation
+from .builder import Builder, Decoding
+from .combination import Combination
+from .evidence import Evidence
+from .regions import in_blocks
+
+
+@dataclass(frozen=True)
+class ChartSchedule(Schedule):
+    em_iterations: int = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.em_iterations >= 0, "em_iterations", "0 or more")
+
+
+def fit_builder(
+    title: str,
+    representation: Representation,
+    labels: Sequence[str],
+    extractor: Extractor | None,
+    train: Dataset,
+    dev: Dataset | None,
+    *,
+    schedule: ChartSchedule,
+    seed: int,
+    start: Builder | None = None,
+) -> tuple[Builder, int]:
+    """The builder, with a scored chart if there is an `extractor`, and the chart's epochs."""
+    pcfg = Pcfg.fit(representation, labels, train.nodes, len(train.tokens), start and start.pcfg)
+    for iteration in range(1, schedule.em_iterations + 1):
+        bounds = train.tokens.bounds
+        pcfg, likelihood = pcfg.reestimated(pcfg.gold_leaves(train.nodes, bounds), bounds)
+        say(f"{title} EM iteration {iteration}  log-likelihood {likelihood:,.1f}")
+    seen = [parameter for own in parameters_of(train.nodes) for parameter in own]
+    nesting = Nesting(labels, [*seen, *(start.nesting.seen if start else ())])
+    combinations = {"posterior": Combination.even(1), "scored": Combination.even(2)}
+    builder = Builder(pcfg, nesting, start.combinations if start else combinations)
+    if extractor is None:
+        return builder, schedule.max_epochs
+    judge = None if dev is None else _judge(nesting, extractor, dev)
+    chart = train_chart(
+        title, nesting, extractor, train, schedule, seed, judge, start and start.chart
+    )
+    return replace(builder, chart=chart.model, extractor=extractor), chart.epochs
+
+
+def calibrate(
+    builder: Builder, evidence: Evidence, dev: Dataset, scale: float
+) -> dict[str, Combination]:
+    """Fit the combinations and their thresholds on held-out text."""
+    gold = _gold(builder.nesting, dev)
+    combinations = dict(builder.combinations)
+    for decoder in ("posterior", "scored") if builder.chart else ("posterior",):
+        nodes, votes = builder.votes(evidence, Decoding(decoder, scale))
+        correct = np.array([row[:3] in gold for row in nodes.rows()], np.bool_)
+        combinations[decoder] = Combination.fit(votes, correct, len(dev.nodes))
+    return combinations
+
+
+def _gold(nesting: Nesting, dev: Dataset) -> set[tuple[int, int, int | str]]:
+    return {(n.start, n.end, nesting.numbers.get(n.label, n.label)) for n in dev.nodes}
+
+
+def _judge(nesting: Nesting, extractor: Extractor, dev: Dataset) -> Callable[[ScoredChart], float]:
+    gold, threshold = _gold(nesting, dev), Combination.even(1).threshold
+
+    def judge(chart: ScoredChart) -> float:
+        found = set()
+        for bounds in in_blocks(np.unique(dev.tokens.bounds)):
+            positions = np.arange(bounds[0], bounds[-1])
+            nodes = chart.posteriors(
+                extractor, dev.tokens, positions, bounds - bounds[0], Spans.of()
+            )
+            found |= {row[:3] for row in nodes.take(nodes.score > threshold).rows()}
+        return f_score(gold, found)
+
+    return judge

@@ -1,0 +1,173 @@
+"""`treener_crf`: tags the components, and hands its lattice to the tree builder."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from ..crf.tagger import Tagged, Tagger
+from ..crf.training import TRAINERS, CrfSchedule, fit_tagger
+from ..features.dataset import Dataset
+from ..features.extractor import Extractor
+from ..features.settings import FeatureSettings
+from ..progress import say
+from ..settings import overridden, require
+from ..storage import State
+from ..trees.document import Document, char_nodes
+from ..trees.nodes import Node, components, nest
+from ..trees.representations import NODE, get_representation
+from .component import Corpora
+from .examples import Annotated
+from .pairing import HANDOVERS, Handover, Paired
+from .writing import warn_of_missing_inputs, write_group
+
+
+class ComponentTagger(Paired):
+    factory = "treener_crf"
+
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        *,
+        trainer: str,
+        features: dict[str, Any],
+        training: dict[str, Any],
+        **shared: Any,
+    ) -> None:
+        super().__init__(nlp, name, None, **shared)
+        require(trainer in TRAINERS, "trainer", f"one of {', '.join(TRAINERS)}")
+        self._trainer = trainer
+        self._features = overridden(FeatureSettings(), features, "features")
+        self._schedule = overridden(CrfSchedule(), training, "training")
+        require(
+            not (trainer == "crfsuite" and self._schedule.incremental),
+            "training.incremental",
+            "false with the crfsuite trainer",
+        )
+        self._unlabelled: Path | None = None
+        #: The data as read and tokenised, for a tree builder that is initialised from the same.
+        self._lent: tuple[Any, Corpora] | None = None
+        #: Without a dev set: the model that has not seen the held-out tenth, for the tree builder.
+        self._probe: Tagger | None = None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The labels of components."""
+        self._catch_up()
+        leaves = self._model.crf.tags.leaves if self._model else ()
+        return tuple(sorted({leaf.label for leaf in leaves if leaf.kind == NODE}))
+
+    def predict(self, docs: Sequence[Doc]) -> Tagged:
+        tagger: Tagger = self._trained()
+        warn_of_missing_inputs(self.name, tagger.extractor, docs[0])
+        return tagger.tag(docs)
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: Tagged) -> None:
+        found, key = predictions.components(), self.components_key
+        starts, ends, firsts = predictions.tokens.to_docs(found.start, found.end)
+        labels = [predictions.symbols[leaf].label for leaf in found.leaf.tolist()]
+        spans, scores = list(zip(starts, ends, labels)), found.probability.clip(0, 1).tolist()
+        for text, (doc, first, last) in enumerate(zip(docs, firsts, firsts[1:])):
+            written = spans[first:last]
+            write_group(doc, key, written, scores[first:last])
+            HANDOVERS.setdefault(doc, {})[key] = Handover(predictions, text, len(doc), written)
+
+    def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        """P, R and F of the components group against the gold trees' innermost nodes."""
+        from ..scoring import score
+
+        order = {label: rank for rank, label in enumerate(self._labels)}
+        gold, predicted = [], []
+        for example in examples:
+            if self.spans_key in example.reference.spans:
+                nodes: list[Node] = nest(char_nodes(example.reference, self.spans_key), order)
+                gold.append(Document(example.reference.text, components(nodes)))
+                found = char_nodes(example.predicted, self.components_key)
+                predicted.append(Document(example.predicted.text, found))
+        scores = score(gold, predicted) if gold else {}
+        names = ("p", "r", "f", "per_type")
+        return {f"spans_{self.components_key}_{name}": scores.get(name) for name in names}
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        dev: Any = None,
+        unlabelled: Any = None,
+    ) -> None:
+        """`unlabelled` is the path of raw text from which to learn word clusters."""
+        self._nlp, self._unlabelled = nlp or self._nlp, unlabelled and Path(unlabelled)
+        self._settle()
+        super().initialize(get_examples, nlp=nlp, dev=dev)
+
+    def _read(self, get_examples: Callable[[], Iterable[Example]], dev: Any) -> Corpora:
+        corpora = super()._read(get_examples, dev)
+        self._lent = get_examples, corpora
+        return corpora
+
+    def _feeds_on(self, earlier: Any) -> bool:
+        return bool(self._features.span_groups or self._features.functions) or (
+            self._features.tags and not isinstance(earlier, Paired)
+        )
+
+    def _fit(
+        self, train: Annotated, dev: Annotated | None, seed: int, start: Tagger | None
+    ) -> Tagger:
+        self._settled = self._settled or self._agreed()
+        self._probe, trainer, schedule = None, self._trainer, self._schedule
+        if dev is None and start is None and (parts := train.held_out()):
+            say(f"{self.name}: no dev set, so a tenth is held out, and then learned as well")
+            self._probe = self._fit_once(*parts, seed, None, trainer, schedule)
+            trainer, epochs = self._probe.summary["trainer"], self._probe.summary["epochs"]
+            schedule = replace(schedule, max_epochs=epochs or 1)
+        return self._fit_once(train, dev, seed, start, trainer, schedule)
+
+    def _fit_once(
+        self,
+        train: Annotated,
+        dev: Annotated | None,
+        seed: int,
+        start: Tagger | None,
+        trainer: str,
+        schedule: CrfSchedule,
+    ) -> Tagger:
+        if start is None:
+            raw = self._unlabelled_docs()
+            extractor = Extractor.fit(
+                self._features, train.docs, train.trees, unlabelled=raw, seed=seed
+            )
+        else:
+            extractor = start.extractor.extended(train.docs, train.trees)
+        return fit_tagger(
+            self.name,
+            get_representation(self.representation),
+            extractor,
+            Dataset.of(extractor, train.docs, train.trees, training=True),
+            dev and Dataset.of(extractor, dev.docs, dev.trees, training=False),
+            trainer=trainer,
+            schedule=schedule,
+            seed=seed,
+            start=start and start.crf,
+        )
+
+    def _unlabelled_docs(self) -> Iterable[Doc]:
+        if self._unlabelled is None or self._nlp is None:
+            return ()
+        from ..formats import read
+
+        return map(self._nlp.tokenizer, (document.text for document in read(self._unlabelled)))
+
+    def _dump(self, model: Tagger) -> State:
+        return {"settings": self._settled, **model.to_state()}
+
+    def _load(self, state: State) -> Tagger:
+        tagger = Tagger.from_state(state)
+        self._restore_settings(state["settings"])
+        self._probe = None
+        return tagger

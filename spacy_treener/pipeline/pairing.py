@@ -1,0 +1,101 @@
+"""How a `treener_crf` and the `treener_pcfg` after it share their settings and their work."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from ..errors import TreenerError
+from ..settings import require
+from ..trees.representations import get_representation
+from .component import Component
+
+if TYPE_CHECKING:
+    from ..crf.tagger import Tagged
+
+_DEFAULTS = {
+    "spans_key": "sc",
+    "components_key": "components",
+    "representation": "parent-node-filler",
+    "label_depth": None,
+}
+
+
+class Handover(NamedTuple):
+    tagged: "Tagged"
+    text: int
+    length: int
+    #: The (start, end, label) that the CRF wrote, against which a user's edits show.
+    written: list[tuple[int, int, str]]
+
+
+#: Lattices on their way to the tree builder, by Doc and components key. They are kept beside the
+#: Doc, so that they are never serialised with it and are freed with it.
+HANDOVERS: "WeakKeyDictionary[Doc, dict[str, Handover]]" = WeakKeyDictionary()
+
+
+def _shared(name: str) -> Any:
+    return property(lambda self: (self._settled or self._agreed())[name])
+
+
+class Paired(Component):
+    """Each shared setting is given to either one of the pair, and fixed once it is trained."""
+
+    spans_key = _shared("spans_key")
+    components_key = _shared("components_key")
+    representation = _shared("representation")
+    label_depth = _shared("label_depth")
+
+    def __init__(
+        self, nlp: Language, name: str, scorer: Callable[..., Any] | None, **given: Any
+    ) -> None:
+        super().__init__(nlp, name, scorer)
+        self._given = {setting: value for setting, value in given.items() if value is not None}
+        self._settled: dict[str, Any] = {}
+        get_representation(self._given.get("representation", _DEFAULTS["representation"]))
+        require(self._given.get("label_depth", 0) >= 0, "label_depth", "0 or more")
+
+    def _partner(self) -> Any:
+        """The nearest component of the other kind, on the proper side, that may share our group."""
+        pipes = [pipe for _, pipe in self._nlp.components] if self._nlp else []
+        at = pipes.index(self) if self in pipes else 0
+        key = self._own().get("components_key")
+        for pipe in pipes[at + 1 :] if self.factory == "treener_crf" else reversed(pipes[:at]):
+            if isinstance(pipe, Paired) and pipe.factory != self.factory:
+                theirs = pipe._own().get("components_key")
+                if None in (key, theirs) or key == theirs:
+                    return pipe
+        return None
+
+    def _own(self) -> dict[str, Any]:
+        return self._settled or self._given
+
+    def _agreed(self) -> dict[str, Any]:
+        partner = self._partner()
+        theirs = {}
+        if partner is not None:
+            # A CRF is trained first: what the builder was once trained with does not bind it.
+            theirs = partner._given if self.factory == "treener_crf" else partner._own()
+        for setting, value in self._given.items():
+            if setting != "spans_key" and theirs.get(setting, value) != value:
+                raise TreenerError(
+                    f"{setting} is {value!r} on {self.name} and {theirs[setting]!r} on "
+                    f"{partner.name}: set it on one of them only."
+                )
+        agreed = {**_DEFAULTS, **theirs, **self._given}
+        require(
+            agreed["spans_key"] != agreed["components_key"],
+            "components_key",
+            "other than spans_key",
+        )
+        return agreed
+
+    def _settle(self) -> None:
+        self._settled = self._agreed()
+
+    def _restore_settings(self, stored: dict[str, Any]) -> None:
+        """Where the spans go may be changed on loading; what the model has learned may not."""
+        keys = {name: value for name, value in self._given.items() if name.endswith("_key")}
+        self._settled = {**{name: stored[name] for name in _DEFAULTS}, **keys}

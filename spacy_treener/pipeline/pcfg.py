@@ -1,0 +1,228 @@
+"""`treener_pcfg`: builds the trees over the components."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from ..crf.tagger import Tagger
+from ..errors import TreenerError
+from ..features.dataset import Dataset
+from ..features.extractor import Extractor
+from ..features.settings import FeatureSettings
+from ..parsing.builder import Builder, Decoding
+from ..parsing.evidence import Evidence
+from ..parsing.training import ChartSchedule, calibrate, fit_builder
+from ..progress import say
+from ..settings import overridden, require
+from ..storage import State
+from ..trees.nodes import Node
+from ..trees.representations import get_representation
+from .component import Corpora
+from .evidence import gather
+from .examples import Annotated
+from .extensions import mark_tree
+from .pairing import Paired
+from .writing import write_ents, write_group
+
+if TYPE_CHECKING:
+    import nltk
+
+    from ..trees.tree import EntityTree
+
+DECODERS = ("best-path", "joint", "posterior", "scored")
+#: One Doc's nodes in preorder, as (start, end, label), and their scores.
+Prediction = tuple[list[tuple[int, int, str]], list[float]]
+
+
+class TreeBuilder(Paired):
+    factory = "treener_pcfg"
+
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        *,
+        decoder: str,
+        scale: float,
+        threshold: float | None,
+        constraints_key: str | None,
+        annotate_ents: bool,
+        training: dict[str, Any],
+        scorer: Callable[..., Any] | None,
+        **shared: Any,
+    ) -> None:
+        super().__init__(nlp, name, scorer, **shared)
+        require(decoder in DECODERS, "decoder", f"one of {', '.join(DECODERS)}")
+        require(scale > 0, "scale", "above 0")
+        self._decoding = Decoding(decoder, scale)
+        self.threshold = threshold
+        self.constraints_key, self.annotate_ents = constraints_key, annotate_ents
+        self._schedule = overridden(ChartSchedule(), training, "training")
+
+    @property
+    def threshold(self) -> float | None:
+        """The probability above which a node is kept: as set, or else as chosen in training."""
+        chosen = self._model and self._model.combinations.get(self._decoding.decoder)
+        return self._decoding.threshold or (chosen.threshold if chosen else None)
+
+    @threshold.setter
+    def threshold(self, value: float | None) -> None:
+        require(value is None or 0 < value < 1, "threshold", "between 0 and 1")
+        self._decoding = self._decoding._replace(threshold=value)
+
+    @property
+    def grammar(self) -> "nltk.PCFG":
+        """The counted grammar, binarised and smoothed."""
+        return self._trained().pcfg.to_nltk()
+
+    def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
+        builder, predictions = self._builder(), []
+        labels = builder.nesting.labels
+        for evidence in self._gather(docs, builder):
+            found = builder.build(evidence, self._decoding)
+            start, end, scores = found.start, found.end, found.score.tolist()
+            names = [labels[label] for label in found.label.tolist()]
+            if evidence.fixed:
+                nodes = map(Node, start.tolist(), end.tolist(), names, scores)
+                tree = evidence.completed(nodes, builder.nesting.numbers)
+                start, end = np.array([node[:2] for node in tree]).T
+                names, scores = [node.label for node in tree], [node.score for node in tree]
+            starts, ends, firsts = evidence.tokens.to_docs(start, end)
+            spans = list(zip(starts, ends, names))
+            predictions += [(spans[a:b], scores[a:b]) for a, b in zip(firsts, firsts[1:])]
+        return predictions
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
+        key, components_key = self.spans_key, self.components_key
+        for doc, (spans, scores) in zip(docs, predictions):
+            # In preorder, a node is innermost when the next one starts after it.
+            last = len(spans) - 1
+            inner = [i for i, span in enumerate(spans) if i == last or spans[i + 1][0] >= span[1]]
+            write_group(doc, components_key, [spans[i] for i in inner], [scores[i] for i in inner])
+            write_group(doc, key, spans, scores)
+            mark_tree(doc, key)
+            if self.annotate_ents:
+                write_ents(doc, key)
+
+    def best_trees(self, doc: Doc, k: int = 5) -> "list[EntityTree]":
+        """Up to `k` trees for a Doc, which is left as it is. The CRF tags it afresh.
+
+        A root's `score` is the tree's probability relative to the first's.
+        """
+        from ..trees.tree import tree_from_nodes
+
+        builder, crf, twin = self._builder(), self._partner(), doc.copy()
+        (evidence,) = self._gather([crf(twin) if crf else twin], builder)
+        places = evidence.tokens.places.tolist()
+        return [
+            tree_from_nodes(
+                doc,
+                [n._replace(start=places[n.start], end=places[n.end - 1] + 1) for n in nodes],
+                float(np.exp(score)),
+            )
+            for score, nodes in islice(builder.k_best(evidence, self._decoding), k)
+        ]
+
+    def _builder(self) -> Builder:
+        builder: Builder = self._trained()
+        if self._decoding.decoder == "scored" and builder.chart is None:
+            raise TreenerError(
+                f"{self.name} was trained without the scored chart: choose another decoder, "
+                'or train it with decoder = "scored".'
+            )
+        return builder
+
+    def _gather(self, docs: Sequence[Doc], builder: Builder) -> Iterable[Evidence]:
+        extractor = builder.extractor if self._decoding.decoder == "scored" else None
+        return gather(docs, self.components_key, self.constraints_key, extractor)
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        dev: Any = None,
+    ) -> None:
+        self._nlp = nlp or self._nlp
+        self._settle()
+        super().initialize(get_examples, nlp=nlp, dev=dev)
+
+    def _read(self, get_examples: Callable[[], Iterable[Example]], dev: Any) -> Corpora:
+        crf = self._partner()
+        if crf and crf._lent and crf._lent[0] is get_examples and crf.spans_key == self.spans_key:
+            (_, corpora), crf._lent = crf._lent, None
+            if dev is None:
+                return corpora
+        return super()._read(get_examples, dev)
+
+    def _feeds_on(self, earlier: Any) -> bool:
+        crf = self._partner()
+        if self._decoding.decoder in ("best-path", "joint") or earlier is crf:
+            return False
+        return crf._feeds_on(earlier) if crf else not isinstance(earlier, Paired)
+
+    def _fit(
+        self, train: Annotated, dev: Annotated | None, seed: int, start: Builder | None
+    ) -> Builder:
+        self._settled = self._settled or self._agreed()
+        crf, schedule = self._partner(), self._schedule
+        tagger: Tagger | None = crf and crf._trained()
+        if self._decoding.decoder in ("best-path", "joint"):
+            dev = None
+        elif dev is None and start is None and crf and crf._probe and (parts := train.held_out()):
+            probe, epochs = self._fit_once(*parts, crf._probe, seed, None, schedule)
+            schedule = replace(schedule, max_epochs=epochs)
+            builder = self._fit_once(train, None, tagger, seed, None, schedule)[0]
+            crf._probe = None
+            return replace(builder, combinations=probe.combinations)
+        return self._fit_once(train, dev, tagger, seed, start, schedule)[0]
+
+    def _fit_once(
+        self,
+        train: Annotated,
+        dev: Annotated | None,
+        tagger: Tagger | None,
+        seed: int,
+        start: Builder | None,
+        schedule: ChartSchedule,
+    ) -> tuple[Builder, int]:
+        extractor = None
+        if self._decoding.decoder == "scored":
+            if tagger is not None:
+                extractor = tagger.extractor
+            elif start is not None and start.extractor is not None:
+                extractor = start.extractor.extended(train.docs, train.trees)
+            else:
+                extractor = Extractor.fit(FeatureSettings(), train.docs, train.trees, seed=seed)
+        held = dev and Dataset.of(extractor, dev.docs, dev.trees, training=False)
+        builder, epochs = fit_builder(
+            self.name,
+            get_representation(self.representation),
+            train.labels,
+            extractor,
+            Dataset.of(extractor, train.docs, train.trees, training=True),
+            held,
+            schedule=schedule,
+            seed=seed,
+            start=start,
+        )
+        if dev and held and tagger:
+            evidence = Evidence(held.tokens, tagger.tag(dev.docs))
+            builder.combinations = calibrate(builder, evidence, held, self._decoding.scale)
+            chosen = builder.combinations[self._decoding.decoder].threshold
+            say(f"{self.name}: chose the threshold {chosen} on dev")
+        return builder, epochs
+
+    def _dump(self, model: Builder) -> State:
+        return {"settings": self._settled, **model.to_state()}
+
+    def _load(self, state: State) -> Builder:
+        builder = Builder.from_state(state)
+        self._restore_settings(state["settings"])
+        return builder
