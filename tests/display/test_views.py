@@ -111,7 +111,7 @@ def test_a_long_text_collapses_and_wraps(filler):
 
 
 def test_every_node_displays_itself_and_saves(tmp_path, monkeypatch):
-    tree = tree_of(to_doc(MAYOR, spacy.blank("fr")))
+    tree = tree_of(to_doc(MAYOR, spacy.blank("xx")))
     assert "Neuilly" in tree._repr_html_() and "<svg" in tree.diagram()._repr_html_()
     assert set(drawn(tree.find("loc")._repr_svg_())) == {"loc", "Neuilly"}
     tree.save(tmp_path / "tree.svg")
@@ -126,7 +126,7 @@ def test_every_node_displays_itself_and_saves(tmp_path, monkeypatch):
 
 
 def test_displacy_draws_our_docs():
-    html = displacy.render(to_doc(MAYOR, spacy.blank("fr")), style="span", jupyter=False)
+    html = displacy.render(to_doc(MAYOR, spacy.blank("xx")), style="span", jupyter=False)
     assert {"func", "kind", "loc", "Neuilly"} <= set(Parsed(html).text.split())
 
 
