@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.training import Example
 
 from ..crf.tagger import Tagger
@@ -33,6 +33,7 @@ from .writing import write_ents, write_group
 if TYPE_CHECKING:
     import nltk
 
+    from ..parsing.explanation import Explanation
     from ..trees.tree import EntityTree
 
 DECODERS = ("best-path", "joint", "posterior", "scored")
@@ -128,6 +129,18 @@ class TreeBuilder(Paired):
             )
             for score, nodes in islice(builder.k_best(evidence, self._decoding), k)
         ]
+
+    def explain(self, node: "EntityTree | Span", top: int | None = 5) -> "Explanation":
+        """A node's rule, and each model's `top` features for it; with None, all of them."""
+        from ..parsing.explanation import explain
+
+        span = node if isinstance(node, Span) else getattr(node, "span", None)
+        if span is None or not span.label_ or not span.text.strip():
+            raise TreenerError("explain takes an entity of doc._.tree, or a Span with a label.")
+        require(top is None or top >= 0, "top", "0 or more")
+        crf, scored = self._partner(), self._decoding.decoder == "scored"
+        tagger = crf and crf._trained()
+        return explain(span, self.spans_key, self._builder(), tagger, scored=scored, top=top)
 
     def _builder(self) -> Builder:
         builder: Builder = self._trained()
