@@ -16,6 +16,7 @@ from ..errors import Losses, TreenerError
 from ..progress import say
 from ..trees.document import align, char_nodes
 from ..trees.nodes import Node, acyclic_order, label_order, nest
+from .augmenters import COPY
 
 #: The label of every node when only boundaries are learned.
 ANY_LABEL = "entity"
@@ -37,8 +38,9 @@ class Annotated:
 
     def held_out(self) -> "tuple[Annotated, Annotated] | None":
         """Nine tenths and a tenth, if there is enough to spare one."""
-        every = range(len(self.docs))
-        rest, tenth = self.subset(i for i in every if i % 10 != 9), self.subset(every[9::10])
+        # An augmenter's copy counts with its original, or the tenth would not be unseen.
+        held = np.cumsum([COPY not in doc.user_data for doc in self.docs]) % 10 == 0
+        rest, tenth = self.subset(np.flatnonzero(~held)), self.subset(np.flatnonzero(held))
         enough = _FEWEST_HELD_OUT <= sum(map(len, tenth.trees)) <= sum(map(len, rest.trees))
         return (rest, tenth) if enough else None
 
