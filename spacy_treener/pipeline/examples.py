@@ -94,7 +94,15 @@ def _gold(example: Example, key: str, depth: int | None, losses: Losses | None) 
     nodes = char_nodes(example.reference, key)
     if losses is not None:
         losses.add("dropped: has no label", count=sum(not node.label for node in nodes))
-    nodes = [node for node in nodes if node.label]
+    nodes = on_predicted_text(example, [node for node in nodes if node.label])
+    if depth is None:
+        return nodes
+    cut = (n._replace(label=".".join(n.label.split(".")[:depth]) or ANY_LABEL) for n in nodes)
+    return list(dict.fromkeys(cut))
+
+
+def on_predicted_text(example: Example, nodes: list[Node]) -> list[Node]:
+    """Move nodes from the characters of the reference Doc to those of the predicted one."""
     if nodes and (text := example.reference.text) != (seen := example.predicted.text):
         # spaCy lets the two differ in white space, so offsets count the other characters.
         before = np.cumsum([0, *(not character.isspace() for character in text)])
@@ -109,10 +117,7 @@ def _gold(example: Example, key: str, depth: int | None, losses: Losses | None) 
             for n in nodes
             if before[n.start] < before[n.end]
         ]
-    if depth is None:
-        return nodes
-    cut = (n._replace(label=".".join(n.label.split(".")[:depth]) or ANY_LABEL) for n in nodes)
-    return list(dict.fromkeys(cut))
+    return nodes
 
 
 def require_spans(examples: Sequence[Example], spans_key: str, name: str) -> None:
