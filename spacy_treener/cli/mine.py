@@ -1,0 +1,70 @@
+"""`treener mine`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options
+from .app import app
+from .score import check_outputs
+
+
+@app.command()
+def mine(
+    corpus: Annotated[
+        Path, typer.Argument(metavar="TRAIN", help="An annotated file or folder, in any format.")
+    ],
+    output: Annotated[Path, typer.Argument(help="A text file, with one rule on each line.")],
+    min_support: Annotated[int, typer.Option(min=1, help="The fewest occurrences of a rule.")] = 3,
+    min_confidence: Annotated[
+        float, typer.Option(min=0, max=1, help="The least share of its matches that are right.")
+    ] = 0.1,
+    max_words: Annotated[int, typer.Option(min=1, max=8, help="The most words in a rule.")] = 4,
+    keep_redundant: Annotated[
+        bool,
+        typer.Option("--keep-redundant", help="Keep rules that a more specific one covers fully."),
+    ] = False,
+    lexicons: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="A lexicon, or a folder of them. May be repeated."),
+    ] = None,
+    tagger: Annotated[
+        str | None,
+        typer.Option(metavar="PIPELINE", help="A spaCy pipeline that sets lemmas and POS tags."),
+    ] = None,
+    lang: options.Lang = "xx",
+    spans_key: options.SpansKey = "sc",
+    strict: options.Strict = False,
+    from_: options.From = None,
+    encoding: options.Encoding = None,
+    text_column: options.TextColumn = None,
+    columns: options.Columns = None,
+    unit: options.Unit = None,
+    discontinuous: options.Discontinuous = None,
+) -> None:
+    """Find the patterns that announce where entities open and close.
+
+    Edit the result, and give it to treener train with --paths.patterns.
+    """
+    from ..knowledge.mined.mining import MiningSettings
+    from ..tasks.mine import mine_corpus
+
+    check_outputs([output], [corpus, *(lexicons or ())])
+    mine_corpus(
+        corpus,
+        output,
+        MiningSettings(min_support, min_confidence, max_words),
+        lang=lang,
+        tagger=tagger,
+        lexicons=lexicons or (),
+        keep_redundant=keep_redundant,
+        strict=strict,
+        format=from_,
+        spans_key=spans_key,
+        encoding=encoding,
+        text_column=text_column,
+        columns=columns,
+        unit=unit,
+        discontinuous=discontinuous,
+    )

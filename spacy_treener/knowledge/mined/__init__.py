@@ -1,0 +1,1 @@
+"""Contiguous patterns that hold entity markers: mining them, matching them, writing them."""

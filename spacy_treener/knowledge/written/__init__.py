@@ -1,0 +1,1 @@
+"""Lexicons, and stages of patterns that build trees from them without training."""

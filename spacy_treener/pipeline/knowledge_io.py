@@ -1,0 +1,96 @@
+"""Between the knowledge models and the outside: their files, and their nodes on Docs."""
+
+import warnings
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Doc
+
+from ..errors import Losses, TreenerError
+from ..features.tokens import Tokens
+from ..knowledge.mined.notation import read_rules
+from ..knowledge.mined.patterns import Patterns
+from ..knowledge.written.cascade import Cascade
+from ..knowledge.written.loading import LEXICON_SUFFIXES, RULE_SUFFIXES, Loader
+from ..progress import say
+from ..trees.nodes import Node
+from .extensions import mark_tree
+from .writing import write_ents, write_group
+
+
+def load_cascade(rules: Any, lexicons: Any) -> Cascade:
+    """Each is None, a file, a folder or a list of them. A list of `rules` may hold dicts too."""
+    loader = Loader()
+    for given in _listed(lexicons):
+        for source in _sources(given, LEXICON_SUFFIXES):
+            loader.add_lexicon(source.name, source.suffix, source.lines(), source.stem)
+    for inline, run in groupby(enumerate(_listed(rules), 1), lambda r: isinstance(r[1], dict)):
+        if inline:
+            loader.add_records((f"rule {number}", record) for number, record in run)
+        else:
+            for source in (s for _, given in run for s in _sources(given, RULE_SUFFIXES)):
+                loader.add_rules(source.name, source.suffix, source.lines())
+    return loader.cascade()
+
+
+def load_patterns(path: Any) -> Patterns:
+    """The rules in files such as `treener mine` writes."""
+    sources = (source for given in _listed(path) for source in _sources(given, (".txt",)))
+    return Patterns([rule for each in sources for rule in read_rules(each.name, each.lines())])
+
+
+def _listed(given: Any) -> Sequence[Any]:
+    return () if given is None else given if isinstance(given, (list, tuple)) else [given]
+
+
+def _sources(given: Any, suffixes: Sequence[str]) -> Iterator[Any]:
+    from ..formats.options import Options
+    from ..formats.source import Source
+
+    if not isinstance(given, (str, PathLike)):
+        raise TreenerError(f"{repr(given)[:40]} is not a path: give a file or a folder.")
+    losses, path = Losses(), Path(given)
+    sources = [Source(path, Options(), losses)]
+    if path.is_dir():
+        sources = [Source(file, Options(), losses) for file in sorted(path.glob("[!.]*"))]
+        sources = [source for source in sources if source.suffix in suffixes]
+        if not sources:
+            raise TreenerError(f"{path} has no {' or '.join(suffixes)} file: give another folder.")
+    yield from sources
+    for line in losses.lines():
+        say(f"  {line}")
+
+
+def write_nodes(docs: Sequence[Doc], tokens: Tokens, nodes: Sequence[Node], key: str) -> None:
+    """Set a group on each Doc from a batch's nodes, which are in order of their start."""
+    edges = np.array([node[:2] for node in nodes], np.int64).reshape(-1, 2)
+    starts, ends, firsts = tokens.to_docs(*edges.T)
+    spans = list(zip(starts, ends, (node.label for node in nodes)))
+    scores = [1.0 if node.score is None else node.score for node in nodes]
+    for doc, first, last in zip(docs, firsts, firsts[1:]):
+        write_group(doc, key, spans[first:last], scores[first:last])
+
+
+def write_tree(
+    docs: Sequence[Doc], tokens: Tokens, nodes: Sequence[Node], key: str, annotate_ents: bool
+) -> None:
+    write_nodes(docs, tokens, nodes, key)
+    for doc in docs:
+        mark_tree(doc, key)
+        if annotate_ents:
+            write_ents(doc, key)
+
+
+def warn_of_missing_levels(name: str, kinds: Collection[str], doc: Doc, lexicon_key: str) -> None:
+    missing = [k for k in ("lemma", "pos") if k in kinds and not doc.has_annotation(k.upper())]
+    missing += ["class"] if "class" in kinds and lexicon_key not in doc.spans else []
+    if missing and len(doc) > 5:
+        warnings.warn(
+            f"{name} has rules on {' and '.join(missing)}, which this Doc lacks, so they never "
+            "match: put the tagger or treener_rules that they were mined with before it.",
+            stacklevel=2,
+        )

@@ -1,0 +1,97 @@
+"""`treener_patterns`: mines rules, and writes the markers that they propose as a span group."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from ..features.dataset import Dataset
+from ..features.tokens import Tokens
+from ..knowledge.mined.items import available_kinds, read_items
+from ..knowledge.mined.mining import MiningSettings
+from ..knowledge.mined.proposals import Proposer
+from ..progress import say
+from ..settings import overridden
+from ..storage import State
+from ..trees.nodes import Node
+from .component import Component, batches
+from .examples import Annotated
+from .knowledge_io import load_patterns, warn_of_missing_levels, write_nodes
+
+
+class MarkerProposer(Component):
+    factory = "treener_patterns"
+
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        *,
+        patterns_key: str,
+        lexicon_key: str,
+        mining: dict[str, Any],
+    ) -> None:
+        super().__init__(nlp, name, None)
+        self.patterns_key, self.lexicon_key = patterns_key, lexicon_key
+        self._mining = overridden(MiningSettings(), mining, "mining")
+
+    @property
+    def spans_key(self) -> str:  # type: ignore[override]
+        """Where the gold trees are: as for the last model of the pipeline, which this serves."""
+        models = [
+            pipe
+            for _, pipe in (self._nlp.components if self._nlp else ())
+            if isinstance(pipe, Component) and pipe.factory not in (self.factory, "treener_rules")
+        ]
+        return models[-1].spans_key if models else "sc"
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        dev: Any = None,
+        patterns: Any = None,
+    ) -> None:
+        """`patterns` is a file of mined rules, to use instead of mining."""
+        if patterns is None:
+            super().initialize(get_examples, nlp=nlp, dev=())
+        else:
+            self._model = Proposer(load_patterns(patterns))
+            self._examples, self._met, self._is_behind = [], set(), False
+
+    def update(
+        self, examples: Iterable[Example], *, losses: dict[str, float] | None = None, **_: Any
+    ) -> dict[str, float]:
+        """The rules stay as they are, since later models have learned how far to trust them."""
+        if self._model is None:
+            return super().update(examples, losses=losses)
+        return {} if losses is None else losses
+
+    def _fit(self, train: Annotated, dev: Annotated | None, seed: int, start: Any) -> Proposer:
+        data = Dataset.of(None, train.docs, train.trees, training=True)
+        items = read_items(train.docs, data.tokens, available_kinds(train.docs), self.lexicon_key)
+        proposer = Proposer.fit(data.tokens, items, data.nodes, self._mining)
+        say(f"{self.name}: mined {len(proposer.patterns.rules):,} rules")
+        return proposer
+
+    def predict(self, docs: Sequence[Doc], training: bool = False) -> tuple[Tokens, list[Node]]:
+        proposer, tokens = self._trained(), Tokens.of(docs)
+        warn_of_missing_levels(self.name, proposer.patterns.kinds, docs[0], self.lexicon_key)
+        return tokens, proposer.propose(docs, tokens, self.lexicon_key, training)
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: tuple[Tokens, list[Node]]) -> None:
+        write_nodes(docs, *predictions, self.patterns_key)
+
+    def _pipe_for_training(self, stream: Iterable[Doc]) -> Iterator[Doc]:
+        for docs in batches(stream, 1000):
+            self.set_annotations(docs, self.predict(docs, training=True))
+            yield from docs
+
+    def _dump(self, model: Proposer) -> State:
+        return model.to_state()
+
+    def _load(self, state: State) -> Proposer:
+        return Proposer.from_state(state)

@@ -1,0 +1,80 @@
+"""`treener_rules`: trees from lexicons and stages of patterns, with no training."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from ..features.tokens import Tokens
+from ..knowledge.written.cascade import Cascade
+from ..progress import say
+from ..settings import require
+from ..storage import State
+from ..trees.nodes import Node
+from .component import Component
+from .knowledge_io import load_cascade, write_nodes, write_tree
+
+#: The batch, its tree, and its lexicon matches.
+Prediction = tuple[Tokens, list[Node], list[Node]]
+
+
+class TreeRuler(Component):
+    factory = "treener_rules"
+
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        *,
+        spans_key: str,
+        lexicon_key: str,
+        ignore_case: bool,
+        annotate_ents: bool,
+        scorer: Callable[..., Any] | None,
+    ) -> None:
+        super().__init__(nlp, name, scorer)
+        require(spans_key != lexicon_key, "lexicon_key", "other than spans_key")
+        self.spans_key, self.lexicon_key = spans_key, lexicon_key
+        self.ignore_case, self.annotate_ents = ignore_case, annotate_ents
+        self._model = Cascade()
+
+    def initialize(  # type: ignore[override]
+        self,
+        get_examples: Callable[[], Iterable[Example]] | None = None,
+        *,
+        nlp: Language | None = None,
+        rules: Any = None,
+        lexicons: Any = None,
+    ) -> None:
+        """Replace the rules and lexicons, if any are given: a file, a folder or a list of them."""
+        if rules is None and lexicons is None:
+            return
+        self._model = cascade = load_cascade(rules, lexicons)
+        self._labels = cascade.labels
+        say(
+            f"{self.name}: {sum(map(len, cascade.stages)):,} rules in {len(cascade.stages)} "
+            f"stages, {len(cascade.lexicon.entries):,} lexicon entries"
+        )
+
+    def update(
+        self, examples: Iterable[Example], *, losses: dict[str, float] | None = None, **_: Any
+    ) -> dict[str, float]:
+        """Rules learn nothing."""
+        return {} if losses is None else losses
+
+    def predict(self, docs: Sequence[Doc]) -> Prediction:
+        tokens = Tokens.of(docs)
+        return tokens, *self._trained().apply(docs, tokens, self.ignore_case)
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: Prediction) -> None:
+        tokens, tree, entries = predictions
+        write_nodes(docs, tokens, entries, self.lexicon_key)
+        write_tree(docs, tokens, tree, self.spans_key, self.annotate_ents)
+
+    def _dump(self, model: Cascade) -> State:
+        return model.to_state()
+
+    def _load(self, state: State) -> Cascade:
+        return Cascade.from_state(state)
