@@ -31,6 +31,13 @@ class Losses:
         if place and place not in places and len(places) < self._PLACES_KEPT:
             places.append(place)
 
+    def merge(self, other: "Losses") -> None:
+        """Take in what was counted elsewhere, such as in another process."""
+        self.counts += other.counts
+        for reason, places in other.places.items():
+            known = dict.fromkeys([*self.places.get(reason, ()), *places])
+            self.places[reason] = list(known)[: self._PLACES_KEPT]
+
     def lines(self) -> list[str]:
         """One line per reason, the commonest first."""
         return [

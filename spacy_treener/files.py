@@ -9,6 +9,9 @@ from pathlib import Path
 
 from .errors import TreenerError
 
+#: How the folder that holds an unfinished output begins.
+SCRATCH = ".treener-"
+
 
 @contextmanager
 def replacing(target: str | Path) -> Iterator[Path]:
@@ -19,7 +22,7 @@ def replacing(target: str | Path) -> Iterator[Path]:
     target = Path(target).resolve()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".treener-", dir=target.parent))
+        scratch = Path(tempfile.mkdtemp(prefix=SCRATCH, dir=target.parent))
     except OSError as error:
         raise TreenerError(f"Cannot write {target}: {error.strerror}.") from error
     try:

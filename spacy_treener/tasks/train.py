@@ -4,6 +4,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,8 @@ def train(
             nlp = init_nlp(config)
         _finish(nlp, key, has_dev, resumes=bool(get_sourced_components(config)))
         nlp.config["paths"].update(train=None, dev=None)
+        # `spacy package` would not see that the pipeline needs an editable install.
+        nlp.meta["requirements"] = [f"spacy-treener>={version('spacy-treener')}"]
         nlp.to_disk(fresh)
     say(f"Saved the pipeline to {output}")
 
