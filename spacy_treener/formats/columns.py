@@ -91,7 +91,7 @@ def _layout(source: Source, delimiter: str) -> _Layout | None:
         layers = [i for i in range(width) if i != token and _holds_tags(table[i])]
         entities = [i for i in layers if not _holds_chunks(table[i])]
         layers = entities or layers
-        if not layers and token < width - 1 and table[-1].count("O") > len(table[-1]) / 3:
+        if not layers and token < width - 1 and table[-1].count("O") >= len(table[-1]) / 3:
             layers = [width - 1]
     if not layers:
         return None
@@ -137,7 +137,7 @@ def _sentences(source: Source, layout: _Layout) -> Iterator[list[tuple[int, list
             rows, length = [], 0
             continue
         found = [cells[i] if i < len(cells) else "O" for i in layout.layers] + cells[layout.width :]
-        if layout.bare and not line.startswith("# "):
+        if layout.bare and not (line.startswith("#") and len(cells) != layout.layers[-1] + 1):
             found = [cell if tags.is_tag(cell) else f"I-{cell}" for cell in found]
         if len(cells) > needed and cells[layout.token] and all(map(tags.is_tag, found)):
             rows.append((number, [cells[layout.token], *found]))

@@ -73,9 +73,10 @@ def from_doc(doc: Doc, spans_key: str = "sc") -> Document:
 
 def detect(source: Source) -> bool:
     try:
-        return b"attrs" in zlib.decompressobj().decompress(source.head_bytes, 64)
+        start = zlib.decompressobj().decompress(source.head_bytes, 64)
     except zlib.error:
-        return source.suffix == ".spacy"
+        start = b""
+    return b"attrs" in start or source.suffix == ".spacy"
 
 
 def _docs(source: Source) -> Iterator[Doc]:

@@ -42,7 +42,7 @@ def relabel(
         return next((new for old, new in rules if fits(old)), label)
 
     for document in documents:
-        nodes = [n._replace(label=new) for n in document.nodes if (new := renamed(n.label))]
+        nodes = [n._replace(label=name) for n in document.nodes if (name := renamed(n.label))]
         note(losses, "left out as asked: by label", count=len(document.nodes) - len(nodes))
         yield replace(document, nodes=nest(nodes, None, losses, document.place))
     for pattern in unused:

@@ -13,8 +13,8 @@ from .source import Source, note
 from .table import TEXT_NAMES
 from .words import Range, joined, on_characters
 
-_LISTS = ("spans", "entities", "entity_mentions", "label", "labels", "ents", "annotations")
-_LISTS += ("children", "mentions", "ner")
+_LISTS = ["spans", "entities", "entity_mentions", "label", "labels", "ents", "annotations"]
+_LISTS += ["children", "mentions", "ner"]
 _TAGS = ("ner_tags", "tags", "labels", "ner")
 _STARTS = ("start_char", "start_offset", "startOffset", "start", "begin")
 _ENDS = ("end_char", "end_offset", "endOffset", "end")
@@ -167,7 +167,7 @@ def _flattened(source: Source, items: Any, line: int, depth: int = 1) -> Iterato
                 "label": str(label),
                 "quote": quote if isinstance(quote, str) and quote else None,
                 "score": float(score)
-                if type(score) in (int, float) and abs(score) < 1e99
+                if isinstance(score, int | float) and abs(score) < 1e99
                 else None,
                 "on_tokens": on_tokens,
             }

@@ -95,7 +95,7 @@ def doccano(document: Document, options: Options, losses: Losses) -> Record:
 
 
 def label_studio(document: Document, options: Options, losses: Losses) -> Record:
-    results = []
+    results: list[Record] = []
     for span in _spans(document, document.nodes):
         score, span["labels"] = span.pop("score", None), [span.pop("label")]
         names = {"from_name": "label", "to_name": "text", "type": "labels"}

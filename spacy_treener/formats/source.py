@@ -158,7 +158,7 @@ class Source:
             yield number, last
 
     def _unpacked(self, file: "_Rejoined") -> Iterator[bytes]:
-        buffered = io.BufferedReader(file)
+        buffered = io.BufferedReader(file)  # type: ignore[type-var]
         zipped = self._first.startswith(b"\x1f\x8b")
         reader = gzip.GzipFile(fileobj=buffered) if zipped else buffered
         size = 0

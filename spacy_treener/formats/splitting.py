@@ -57,9 +57,10 @@ def assign(
         part = next((named[key] for key in keys if key in named), groups.get(value))
         if part is None:
             count += 1
-            due = (name for name in shares if taken[name] < math.floor(count * shares[name]))
-            part = next(due, "train")
-            taken[part] = taken.get(part, 0) + 1
+            part = "train"
+            if sum(taken.values()) < math.floor(count * sum(shares.values())):
+                part = max(shares, key=lambda name: count * shares[name] - taken[name])
+                taken[part] += 1
             if group:
                 groups[value] = part
         yield part, document

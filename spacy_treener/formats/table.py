@@ -67,7 +67,8 @@ def _mended(line: str, delimiter: str) -> list[str] | None:
     """Split a row whose inner quotes were not doubled: a quote closes only before a delimiter."""
     if delimiter == "\t":
         return line.split("\t")
-    cell = re.compile(rf' *(?:"(.*?)" ?|(?!"| )([^{delimiter}]*))(?:{delimiter}|$)')
+    mark = re.escape(delimiter)
+    cell = re.compile(rf' *(?:"(.*?)" ?|(?!"| )([^{mark}]*))(?:{mark}|$)')
     cells, at, line = [], 0, line.strip()
     while at < len(line):
         match = cell.match(line, at)

@@ -33,7 +33,7 @@ def joined(
         spaced = index + 1 < len(words) and (spaces is None or spaces[index])
         parts.append(word + " " if spaced else word)
         at += len(parts[-1])
-    starts = sentences and [tokens[i][0] for i in sorted(set(sentences)) if i < len(tokens)]
+    starts = [tokens[i][0] for i in sorted(set(sentences or ())) if i < len(tokens)]
     return Document("".join(parts), on_characters(nodes, tokens), tokens, starts or None, **fields)
 
 

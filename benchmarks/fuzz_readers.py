@@ -1,0 +1,133 @@
+"""Feed damaged files to every reader: each must give documents or a TreenerError, and soon.
+
+    python benchmarks/fuzz_readers.py --seconds 240
+    python benchmarks/fuzz_readers.py --scaling
+
+Failing inputs are kept in a temporary folder, whose name is printed. Needs a Unix.
+"""
+
+import argparse
+import random
+import resource
+import signal
+import sys
+import tempfile
+import time
+import traceback
+import zlib
+from collections import Counter
+from pathlib import Path
+
+from spacy_treener import TreenerError, read, write
+from spacy_treener.formats import catalog
+from spacy_treener.trees.nodes import nest
+
+SAMPLES = Path(__file__).parent.parent / "tests" / "formats" / "samples"
+PIECES = [
+    *(bytes([byte]) for byte in b"\t\n\r \"',;|+#()[]{}<>&\\-_=.*0\x00\xff\xe9"),
+    *b'B- I- O -1 99999999999 1e999 null true [] {} "" </a> <a> <!-- &#0; -DOCSTART-'.split(),
+    *(text.encode() for text in ("😀", "\u0301", "\ufeff", "\u2028", "²", "\\ud800", "\n\n")),
+]
+CPU_SECONDS_PER_FILE = 5
+
+
+def seeds(folder: Path) -> list[tuple[str, bytes]]:
+    """The tests' samples, and one of them in each format that we write."""
+    found = [(p.name, p.read_bytes()) for p in sorted(SAMPLES.iterdir()) if p.suffix != ".txt"]
+    found.append(("plain.txt", (SAMPLES / "standoff.txt").read_bytes()))
+    for name in sorted(set(catalog.names("write")) - {"brat", "csv"}):
+        path = folder / (name + catalog.FORMATS[name].suffix)
+        write(read(SAMPLES / "hipe.tsv"), path, name)
+        found.append((path.name, path.read_bytes()))
+    return found
+
+
+def damaged(data: bytes, rng: random.Random) -> bytes:
+    for _ in range(rng.choice([1, 1, 2, 4, 10])):
+        start = rng.randrange(len(data) + 1)
+        end = start + rng.choice([0, 1, 1, 2, 5, 20, 200])
+        other = rng.randrange(len(data) + 1)
+        piece = rng.choice([b"", rng.choice(PIECES), rng.choice(PIECES), data[other : other + 9]])
+        data = data[:start] + piece * rng.choice([1] * 40 + [2, 300, 10_000]) + data[end:]
+    return data
+
+
+def check(path: Path, format: str | None) -> None:
+    for document in read(path, format):
+        assert all(0 <= n.start < n.end <= len(document.text) and n.label for n in document.nodes)
+        assert nest(document.nodes) == document.nodes
+
+
+def too_slow(*_: object) -> None:
+    raise KeyboardInterrupt("too slow")  # No reader catches this one.
+
+
+def fuzz(folder: Path, seconds: float, seed: int) -> int:
+    rng, files = random.Random(seed), seeds(folder)
+    (folder / "standoff.txt").write_bytes((SAMPLES / "standoff.txt").read_bytes())
+    outcomes: Counter[str] = Counter()
+    faults = set()
+    signal.signal(signal.SIGPROF, too_slow)
+    stop = time.process_time() + seconds
+    while time.process_time() < stop:
+        name, data = rng.choice(files)
+        packed = name.endswith(".spacy") and rng.random() < 0.9
+        data = zlib.compress(damaged(zlib.decompress(data), rng)) if packed else damaged(data, rng)
+        format = rng.choice(catalog.names("read")) if rng.random() < 0.15 else None
+        (folder / name).write_bytes(data)
+        signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS_PER_FILE)
+        try:
+            check(folder / name, format)
+            outcomes["read"] += 1
+        except TreenerError:
+            outcomes["refused"] += 1
+        except (Exception, KeyboardInterrupt) as error:
+            if isinstance(error, KeyboardInterrupt) and not error.args:
+                raise
+            outcomes["failed"] += 1
+            frame = traceback.extract_tb(error.__traceback__)[
+                -1 - isinstance(error, KeyboardInterrupt)
+            ]
+            if (where := f"{Path(frame.filename).name}:{frame.lineno}") not in faults:
+                faults.add(where)
+                (folder / f"fault{len(faults)}-{name}").write_bytes(data)
+                print(f"fault{len(faults)}-{name} as {format}: {where} {error!r:.99}", flush=True)
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
+    print(dict(outcomes), f"in {folder}")
+    return len(faults)
+
+
+def scaling(folder: Path) -> int:
+    """Time each sample at 300 and at 3,000 copies; linear is a ratio near 10."""
+    worst = 0.0
+    for name, data in seeds(folder):
+        if name.endswith((".spacy", ".ann")) or name == "webanno.tsv":
+            continue  # These cannot be made longer by repeating them.
+        times = []
+        for copies in (300, 3000):
+            (folder / name).write_bytes((data + b"\n") * copies)
+            start = time.process_time()
+            check(folder / name, None)
+            times.append(time.process_time() - start)
+        worst = max(worst, times[1] / times[0])
+        print(f"{name:20} {times[0]:6.2f} s {times[1]:6.2f} s  x{times[1] / times[0]:.1f}")
+    return worst > 20
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=240, help="CPU seconds in total")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--scaling", action="store_true", help="check that time is linear")
+    arguments = parser.parse_args()
+    resource.setrlimit(resource.RLIMIT_DATA, (2 << 30, 2 << 30))
+    folder = Path(tempfile.mkdtemp(prefix="fuzz-"))
+    failed = (
+        scaling(folder) if arguments.scaling else fuzz(folder, arguments.seconds, arguments.seed)
+    )
+    sys.exit(bool(failed))
+
+
+if __name__ == "__main__":
+    main()
