@@ -80,9 +80,9 @@ def _layout(source: Source, delimiter: str) -> _Layout | None:
     given = [name.lower() for name in source.options.columns]
     token = next((i for i, name in enumerate(given or names) if name in _TOKEN_NAMES), None)
     if token is None:
-        token = next((i for i in range(width - 2) if not _counts_up(table[i])), max(width - 2, 0))
-        if width > 2 and token == width - 2 and all(map(tags.is_tag, table[token])):
-            token -= 1
+        others = [i for i in range(width) if not _holds_tags(table[i])] or [0]
+        indexes = [i for i in others if i < width - 2 and _counts_up(table[i])]
+        token = next((i for i in others if i not in indexes), others[-1])
     if given:
         layers = [i for i, name in enumerate(given) if _TAG_NAME.match(name)]
         if not layers or max(layers) >= width or not _TOKEN_NAMES & set(given):
@@ -143,7 +143,11 @@ def _sentences(source: Source, layout: _Layout) -> Iterator[list[tuple[int, list
             rows.append((number, [cells[layout.token], *found]))
             length += len(line)
             source.check_length(length, number, "sentence")
-        elif not line.startswith("#"):
+        elif line.startswith("#"):
+            continue
+        elif number <= 3 and not length and not any(map(tags.is_tag, filter(None, cells))):
+            source.losses.add("lines above the columns left out", source.place(number))
+        else:
             wrong = next((cell for cell in found if not tags.is_tag(cell)), None)
             cause = f"{wrong[:40]!r} is not a tag" if wrong else "a word or a tag is missing"
             raise source.error(number, f"{cause}. Write a word, then tags such as O or B-PER.")

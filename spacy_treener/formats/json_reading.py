@@ -164,7 +164,7 @@ def _flattened(source: Source, items: Any, line: int, depth: int = 1) -> Iterato
                 raise _Fault(f"the span at {str(start)[:20]} has no label. Add one.")
             yield {
                 "edges": (_integer(start), _integer(end)),
-                "label": str(label),
+                "label": str(label).strip(),
                 "quote": quote if isinstance(quote, str) and quote else None,
                 "score": float(score)
                 if isinstance(score, int | float) and abs(score) < 1e99

@@ -77,6 +77,8 @@ def test_plain_text_keeps_ids_and_other_columns(load, tmp_path):
         "-DOCSTART- -X- O O O\n\nUni NN B-NP B-ORG O\nBonn NE I-NP I-ORG B-LOC\n# SYM O O O\n",
         "My corpus\nword;outer;inner\nUni;B-ORG;O\nBonn;I-ORG;B-LOC\n#;O;O\n",
         "# a comment\nUni\tB-ORG\nBonn\tI-ORG\tB-LOC\n#\tO\n",
+        "B-ORG\tUni\tO\nI-ORG\tBonn\tB-LOC\nO\t#\tO\n",
+        "A title\n\nUni B-ORG O\nBonn I-ORG B-LOC\n# O O\n",
         "Uni ORG\nBonn ORG\n# O\n",
     ],
 )
@@ -84,6 +86,12 @@ def test_columns(load, content):
     [document] = load(content + "\n")
     assert document.text == "Uni Bonn #"
     assert spans([document]) == [("ORG", "Uni Bonn"), ("LOC", "Bonn")][: 1 + ("LOC" in content)]
+
+
+def test_a_line_that_starts_with_a_quote_is_still_text(load):
+    assert [document.text for document in load('"Yes," he said | "no" "x\n')] == [
+        '"Yes," he said | "no" "x'
+    ]
 
 
 def test_columns_can_be_named(load):
@@ -171,7 +179,11 @@ VALUE = {"start": 4, "end": 8, "labels": ["LOC"]}
         {"tokens": WORDS, "ner_tags": ["O", "B-LOC"]},
         {"text": TEXT, "tokens": WORDS, "spans": [{"start": 1, "end": 2, "type": "LOC"}]},
         {"text": TEXT, "tokens": WORDS, "spans": [{"start": 4, "end": 8, "type": "LOC"}]},
-        {"text": TEXT, "tokens": WORDS, "spans": [dict(token_start=1, token_end=1, label="LOC")]},
+        {
+            "text": TEXT,
+            "tokens": WORDS,
+            "spans": [{"token_start": 1, "token_end": 1, "label": "LOC"}],
+        },
     ],
 )
 def test_json_records(load, record):
