@@ -61,7 +61,7 @@ def _records(source: Source, value: Any, wrapped: bool = False) -> Iterator[Reco
     if isinstance(value.get("data"), dict):
         value = _label_studio(source, value)
     if _text_key(source, value) or _first(value, ("tokens", "words"), list):
-        yield dict(value)
+        yield _from_tree(value) if {"label", "start", "children"} <= set(value) else dict(value)
         return
     lists = [v for v in value.values() if isinstance(v, list) and v and type(v[0]) in (dict, list)]
     if wrapped or len(lists) != 1 or _first(value, ("spans", "entities", "label")):
@@ -69,6 +69,17 @@ def _records(source: Source, value: Any, wrapped: bool = False) -> Iterator[Reco
         raise _Fault(f"the record has no text. Give --text-column, one of its keys: {keys}.")
     for item in lists[0]:
         yield from _records(source, item, wrapped=True)
+
+
+def _from_tree(node: Record) -> Record:
+    """A node of `EntityTree.to_dict`, whose offsets count from its Doc and not from its text."""
+    origin, own = _integer(node["start"]), ("label", "start", "end", "score", "children")
+    top = _objects(node["children"]) if node["label"] == "S" else [dict(node)]
+    waiting = list(top)
+    for span in waiting:
+        span.update({edge: _integer(span.get(edge)) - origin for edge in ("start", "end")})
+        waiting += _objects(span.get("children"))
+    return {**{key: value for key, value in node.items() if key not in own}, "children": top}
 
 
 def _objects(value: Any) -> list[Record]:
@@ -262,8 +273,6 @@ def _document(source: Source, record: Record, line: int) -> Document:
         document.id = str(record.pop(key))
     if record.get("id", "") is None:
         del record["id"]
-    if record.get("label") == "S" and "start" in record:  # The root of a tree.
-        record = {k: v for k, v in record.items() if k not in ("label", "score", *_STARTS, *_ENDS)}
     meta = record.pop("meta") if isinstance(record.get("meta"), dict) else {}
     document.meta, document.place = {**record, **meta}, source.place(line)
     return document

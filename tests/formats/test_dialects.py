@@ -7,7 +7,7 @@ import pytest
 import spacy
 from spacy.tokens import DocBin, Span
 
-from spacy_treener import Document, Losses, Node, read, write
+from spacy_treener import Document, Losses, Node, read, tree_of, write
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -189,6 +189,13 @@ VALUE = {"start": 4, "end": 8, "labels": ["LOC"]}
 def test_json_records(load, record):
     for indent in (None, 2):
         assert spans(load(json.dumps(record, indent=indent))) == [("LOC", "Bonn")]
+
+
+def test_the_dict_of_a_tree_or_of_one_entity(load):
+    doc = spacy.blank("xx")("at Uni Bonn")
+    doc.spans["sc"] = [Span(doc, 1, 3, "ORG"), Span(doc, 2, 3, "LOC")]
+    for node in (tree_of(doc), tree_of(doc[1:]), tree_of(doc).entities[0]):
+        assert spans(load(json.dumps(node.to_dict()))) == [("ORG", TEXT), ("LOC", "Bonn")]
 
 
 def test_prodigy_rejections_are_left_out(load):
