@@ -1,0 +1,1 @@
+"""Labelling given spans from evidence about the whole phrase."""

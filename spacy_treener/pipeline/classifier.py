@@ -1,0 +1,139 @@
+"""`treener_classifier`: labels the spans of a group, or refines their labels."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from ..classifier.model import METHODS, Classifier, ClassifierSchedule, fit_classifier, phrases
+from ..features.dataset import Dataset
+from ..features.extractor import Extractor
+from ..features.settings import FeatureSettings
+from ..settings import overridden, require
+from ..storage import State
+from ..trees.document import token_nodes
+from ..trees.nodes import Node, components, preorder
+from .component import Component
+from .examples import Annotated
+from .extensions import mark_tree
+from .pairing import Paired
+from .writing import warn_of_missing_inputs, write_ents, write_group
+
+
+class SpanClassifier(Component):
+    factory = "treener_classifier"
+
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        *,
+        spans_key: str,
+        input_key: str | None,
+        components_key: str,
+        method: str,
+        refine: bool,
+        annotate_ents: bool,
+        features: dict[str, Any],
+        training: dict[str, Any],
+        scorer: Callable[..., Any] | None,
+    ) -> None:
+        super().__init__(nlp, name, scorer)
+        require(method in METHODS, "method", f"one of {', '.join(METHODS)}")
+        self.spans_key, self.input_key = spans_key, input_key or spans_key
+        self.components_key, self.annotate_ents = components_key, annotate_ents
+        self._method, self._refine = method, refine
+        self._features = overridden(FeatureSettings(), features, "features")
+        self._schedule = overridden(ClassifierSchedule(), training, "training")
+
+    def predict(self, docs: Sequence[Doc]) -> list[list[Node]]:
+        """Each Doc's spans in preorder, with their new labels."""
+        model: Classifier = self._trained()
+        warn_of_missing_inputs(self.name, model.extractor, docs[0])
+        tokens = model.extractor.read(docs)
+        groups = [phrases(self._input(doc), model.refines) for doc in docs]
+        spans = [
+            span for text, group in enumerate(groups) for span in tokens.from_doc(text, list(group))
+        ]
+        # Without its white space a span may be empty, or sort before the one that held it.
+        worded = preorder(dict.fromkeys(span for span in spans if span.start < span.end))
+        verdicts = dict(zip(worded, model.classify(tokens, worded)))
+        in_order, predictions = iter(spans), []
+        for group in groups:
+            nodes = []
+            for given in group.values():
+                verdict, (start, end, _, score) = verdicts.get(next(in_order)), given[0]
+                if verdict is None:
+                    nodes += given
+                else:
+                    score = verdict.probability * (1.0 if score is None else score)
+                    nodes += [Node(start, end, label, score) for label in verdict.labels]
+            predictions.append(nodes)
+        return predictions
+
+    def _input(self, doc: Doc) -> list[Node]:
+        if self.input_key in doc.spans:
+            return token_nodes(doc, self.input_key)
+        if self.input_key == "ents":
+            return [Node(ent.start, ent.end, ent.label_) for ent in doc.ents]
+        warnings.warn(
+            f"There is no doc.spans[{self.input_key!r}] for {self.name} to label: add a component "
+            "that finds spans before it, or set input_key.",
+            stacklevel=2,
+        )
+        return []
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[list[Node]]) -> None:
+        for doc, nodes in zip(docs, predictions):
+            if self._has_own_components(doc):
+                _write(doc, self.components_key, components(nodes))
+            _write(doc, self.spans_key, nodes)
+            mark_tree(doc, self.spans_key)
+            if self.annotate_ents:
+                if self.input_key == "ents":
+                    doc.set_ents([])
+                write_ents(doc, self.spans_key)
+
+    def _has_own_components(self, doc: Doc) -> bool:
+        """Whether the components group is the innermost nodes of the tree being relabelled."""
+        if self.input_key != self.spans_key or self.components_key not in doc.spans:
+            return False
+        innermost = components(token_nodes(doc, self.spans_key))
+        return [n[:3] for n in innermost] == [n[:3] for n in token_nodes(doc, self.components_key)]
+
+    def _feeds_on(self, earlier: Any) -> bool:
+        return bool(self._features.span_groups or self._features.functions) or (
+            self._features.tags and not isinstance(earlier, Paired)
+        )
+
+    def _fit(
+        self, train: Annotated, dev: Annotated | None, seed: int, start: Classifier | None
+    ) -> Classifier:
+        if start is None:
+            extractor = Extractor.fit(self._features, train.docs, train.trees, seed=seed)
+        else:
+            extractor = start.extractor.extended(train.docs, train.trees)
+        return fit_classifier(
+            self.name,
+            extractor,
+            Dataset.of(extractor, train.docs, train.trees, training=True),
+            dev and Dataset.of(extractor, dev.docs, dev.trees, training=False),
+            method=self._method,
+            refines=self._refine,
+            schedule=self._schedule,
+            seed=seed,
+            start=start,
+        )
+
+    def _dump(self, model: Classifier) -> State:
+        return model.to_state()
+
+    def _load(self, state: State) -> Classifier:
+        return Classifier.from_state(state)
+
+
+def _write(doc: Doc, key: str, nodes: Sequence[Node]) -> None:
+    scores: list[Any] = [node.score for node in nodes]
+    write_group(doc, key, [node[:3] for node in nodes], scores)
