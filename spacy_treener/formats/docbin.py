@@ -7,6 +7,7 @@ from pathlib import Path
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
+from srsly import msgpack
 
 from ..errors import Losses, TreenerError
 from ..trees.document import Document, char_nodes, set_group
@@ -14,6 +15,21 @@ from ..trees.nodes import Node
 from .options import Options
 from .source import MAX_RATIO, Source, inflation_limit, note
 from .words import blank, split_tokens
+
+
+def _find_msgpack_hooks_once() -> None:
+    """srsly searches all installed entry points for hooks whenever it packs or unpacks anything.
+
+    That is nine tenths of the time of a DocBin of short Docs, and the answer never changes.
+    """
+    for name in ("msgpack_encoders", "msgpack_decoders"):
+        if hooks := getattr(msgpack, name, None):
+            for hook, function in hooks.get_all().items():
+                hooks.register(hook, func=function)
+            hooks.entry_points = False
+
+
+_find_msgpack_hooks_once()
 
 
 def to_doc(
