@@ -65,7 +65,7 @@ def train(
 
     with replacing(output) as fresh, tempfile.TemporaryDirectory() as folder:
         paths = config.setdefault("paths", {})
-        paths["dev"] = None
+        corpora.setdefault("dev", [])  # spaCy refuses a dev corpus without a path.
         for name, documents in corpora.items():
             paths[name] = str(Path(folder) / f"{name}.spacy")
             docs = (to_doc(document, nlp, key) for document in documents)
