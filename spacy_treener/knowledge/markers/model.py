@@ -56,9 +56,9 @@ class Bias(NamedTuple):
     """Two corrections for what independent markers get wrong."""
 
     #: Added for each run: the two ends of a doubtful entity pay twice for one doubt.
-    run: float = 1.0
+    run: float = 1.5
     #: Taken off for each word of each node, or two stray markers would pair at any distance.
-    word: float = 0.1
+    word: float = 0.03
 
 
 @dataclass

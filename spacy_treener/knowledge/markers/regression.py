@@ -8,22 +8,27 @@ import numpy as np
 from ...jit import inline, kernel
 from .scheme import Classes
 
+# A run this far below the best has no chance. At most gaps, that is nearly every run.
+_HOPELESS = -12.0
+
 
 @inline
 def _softmax(parts: np.ndarray, classes: Classes, side: int, out: np.ndarray) -> float:
     """Fill in one side's probabilities from one token's part scores. Return log P(no marker)."""
-    first, last, top = classes.sides[side], classes.sides[side + 1], 0.0
+    sides, offsets, columns = classes
+    first, last, top = sides[side], sides[side + 1], 0.0
     for run in range(first, last):
-        out[run] = 0.0
-        for entry in range(classes.offsets[run], classes.offsets[run + 1]):
-            out[run] += parts[classes.parts[entry]]
-        top = max(top, out[run])
+        score = 0.0
+        for entry in range(offsets[run], offsets[run + 1]):
+            score += parts[columns[entry]]
+        out[run], top = score, max(top, score)
     total = np.exp(-top)
     for run in range(first, last):
-        out[run] = np.exp(out[run] - top)
+        out[run] = np.exp(out[run] - top) if out[run] - top > _HOPELESS else 0.0
         total += out[run]
+    scale = 1 / total
     for run in range(first, last):
-        out[run] /= total
+        out[run] *= scale
     return -top - np.log(total)
 
 
@@ -32,16 +37,18 @@ def loss_and_gradient(
     scores: np.ndarray, gold: np.ndarray, classes: Classes
 ) -> tuple[float, np.ndarray]:
     """-log P(gold), and its gradient in the [tokens, parts] scores."""
-    gradient, chances, loss = np.zeros_like(scores), np.empty(classes.sides[2]), 0.0
+    sides, offsets, columns = classes
+    gradient, chances, loss = np.zeros_like(scores), np.empty(sides[2]), 0.0
     for at in range(len(scores)):
         for side in range(2):
             empty, right = _softmax(scores[at], classes, side, chances), gold[at, side]
-            loss -= empty if right < 0 else np.log(max(chances[right], 1e-300))
+            loss -= empty if right < 0 else max(np.log(chances[right]), _HOPELESS)
             if right >= 0:
                 chances[right] -= 1
         for run in range(len(chances)):
-            for entry in range(classes.offsets[run], classes.offsets[run + 1]):
-                gradient[at, classes.parts[entry]] += chances[run]
+            if chances[run]:
+                for entry in range(offsets[run], offsets[run + 1]):
+                    gradient[at, columns[entry]] += chances[run]
     return loss, gradient
 
 

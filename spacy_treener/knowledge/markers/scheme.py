@@ -52,7 +52,8 @@ class Scheme:
             )
         self.parts = list(columns)
         sides = np.searchsorted([side for side, _ in self.runs], [0, 1, 2])
-        self.classes = Classes(sides, *_ragged(parts, 1))
+        # Unsigned, so that the inner loops do not check for negative indices.
+        self.classes = Classes(*(a.astype(np.uint32) for a in (sides, *_ragged(parts, 1))))
 
         states = {path: number for number, path in enumerate(self.paths)}
         moves: list[list[tuple[int, int]]] = [[] for _ in self.runs]

@@ -16,7 +16,7 @@ from .regression import loss_and_gradient
 from .scheme import Scheme
 
 _STEP = 64  # tokens
-_BIASES = [Bias(*pair) for pair in product((0.0, 0.5, 1.0, 1.5, 2.0), (0.03, 0.1, 0.3))]
+_BIASES = [Bias(*pair) for pair in product((0.0, 0.75, 1.5, 2.25, 3.0), (0.01, 0.1))]
 
 
 @dataclass(frozen=True)

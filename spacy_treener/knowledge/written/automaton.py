@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -113,8 +114,8 @@ class _Builder:
     def _once(self, body: dict, negated: bool, path: tuple[int, ...], parts: tuple) -> _Piece:
         key = next((key for key in _OWN_KEYS if key in body), None)
         if key is None:
-            test = Test("word", (json.dumps(body, sort_keys=True),)) if body else Test("any")
-            return self._state(test._replace(negated=negated), parts)
+            spelled = sys.intern(json.dumps(body, sort_keys=True))
+            return self._state(Test("word" if body else "any", (spelled,), negated), parts)
         if len(body) > 1:
             raise BadRule(f"{key} goes only with OP and AS: put the rest in another element")
         values = body[key] if isinstance(body[key], list) else [body[key]]

@@ -66,7 +66,9 @@ def yaml_value(name: str, lines: Lines) -> Any:
         raise
     except (YAMLError, ValueError, OverflowError, AssertionError) as error:
         mark = getattr(error, "problem_mark", None)
-        line_number = 1 + (mark.line if mark else text.count("\n", 0, getattr(error, "position", 0)))
+        line_number = 1 + (
+            mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
+        )
         cause = " ".join(str(getattr(error, "problem", None) or error).split())[:120]
         raise TreenerError(f"{name}:{line_number}: this is not YAML ({cause}): mend it.") from error
 
