@@ -2,8 +2,10 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 
+import catalogue
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
@@ -17,19 +19,19 @@ from .source import MAX_RATIO, Source, inflation_limit, note
 from .words import blank, split_tokens
 
 
-def _find_msgpack_hooks_once() -> None:
-    """srsly searches all installed entry points for hooks whenever it packs or unpacks anything.
+def _remember(hooks: catalogue.Registry) -> None:
+    """srsly searches every registry and entry point for its hooks whenever it packs or unpacks.
 
-    That is nine tenths of the time of a DocBin of short Docs, and the answer never changes.
+    That is most of the time of a DocBin of short Docs. Search again only if there is a new entry.
     """
-    for name in ("msgpack_encoders", "msgpack_decoders"):
-        if hooks := getattr(msgpack, name, None):
-            for hook, function in hooks.get_all().items():
-                hooks.register(hook, func=function)
-            hooks.entry_points = False
+    search = hooks.get_all
+    found = lru_cache(1)(lambda entries: search())
+    hooks.get_all = lambda: dict(found(len(catalogue.REGISTRY)))  # type: ignore[method-assign]
 
 
-_find_msgpack_hooks_once()
+for _name in ("msgpack_encoders", "msgpack_decoders"):
+    if hasattr(msgpack, _name):
+        _remember(getattr(msgpack, _name))
 
 
 def to_doc(
