@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from ..trees.document import Document
 from . import options
 from .app import app
 from .score import Gold, LabelParts, Output, Report, Samples, check_outputs, publish, reader
@@ -25,6 +26,10 @@ def evaluate(
         str | None,
         typer.Option(metavar="MODEL", help="A second pipeline: is the difference significant?"),
     ] = None,
+    diagnostics: Annotated[
+        bool,
+        typer.Option("--diagnostics", help="Also measure the CRF and the tree builder each alone."),
+    ] = False,
     label_parts: LabelParts = None,
     samples: Samples = 1000,
     spans_key: Annotated[
@@ -40,7 +45,7 @@ def evaluate(
 ) -> None:
     """Run a model on the gold documents' text and score its trees."""
     from ..pipeline.evaluation import load_pipeline, output_key, predict
-    from ..scoring.comparison import match_documents
+    from ..scoring.comparison import compare, match_documents
 
     check_outputs([output, report], [gold, text])
     nlp = load_pipeline(model)
@@ -58,7 +63,13 @@ def evaluate(
     if spans_key is None:
         documents = [replace(d, nodes=d.groups.get(output_key(nlp), d.nodes)) for d in documents]
     inputs = match_documents(documents, read(text, None), "--text") if text else documents
-    predicted, words_per_second = predict(nlp, inputs)
+    measured: dict[str, Any] = {}
+    if diagnostics:
+        from ..tasks.diagnostics import diagnose
+
+        projected = [Document(one.text, one.gold) for one in compare(documents, inputs)]
+        measured["diagnostics"] = diagnose(nlp, projected, label_parts=label_parts)
+    predicted, measured["words_per_second"] = predict(nlp, inputs)
     publish(
         f"{Path(model).name} on {(text or gold).name}",
         documents,
@@ -68,5 +79,5 @@ def evaluate(
         samples=samples,
         output=output,
         report=report,
-        words_per_second=words_per_second,
+        **measured,
     )

@@ -112,6 +112,21 @@ def reader(strict: bool, **settings: Any) -> Callable[[Path, str | None], list[D
     return read_whole
 
 
+def emit(values: dict[str, Any], text: str, output: Path | None, name: str) -> None:
+    """Print the text and write the values as JSON; for the output "-", print only the JSON."""
+    from ..display.page import write_text
+
+    if str(output) == "-":
+        print(json.dumps(values, indent=2))
+        return
+    # A Windows pipe cannot encode every label.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    if output:
+        write_text(output, [json.dumps(values, indent=2, ensure_ascii=False), "\n"])
+        say(f"Wrote the {name} to {output}.")
+
+
 def publish(
     title: str,
     gold: Sequence[Document],
@@ -122,7 +137,7 @@ def publish(
     samples: int,
     output: Path | None,
     report: Path | None,
-    **measured: float,
+    **measured: Any,
 ) -> None:
     """Score, then print and write the results."""
     from ..display.page import write_text
@@ -134,15 +149,7 @@ def publish(
     system = compare(gold, predicted, label_parts)
     other = None if baseline is None else compare(gold, baseline, label_parts)
     scores = summarise(system, other, samples=samples) | measured
-    if str(output) == "-":
-        print(json.dumps(scores, indent=2))
-    else:
-        # A Windows pipe cannot encode every label.
-        encoding = sys.stdout.encoding or "utf-8"
-        print(score_text(scores).encode(encoding, "backslashreplace").decode(encoding))
-        if output:
-            write_text(output, [json.dumps(scores, indent=2, ensure_ascii=False), "\n"])
-            say(f"Wrote the scores to {output}.")
+    emit(scores, score_text(scores), output, "scores")
     if report:
         write_text(report, report_page(title, scores, system))
         say(f"Wrote the report to {report}.")

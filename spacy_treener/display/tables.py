@@ -11,6 +11,13 @@ Table = list[list[str]]
 _COUNTED = ["P", "R", "F", "Gold", "Predicted"]
 _ERRORS = [kind for kind, cost in COSTS.items() if cost]
 _SUSPECT_WER = 0.8
+_STAGES = {
+    "components": "the CRF's components",
+    "gold_leaves": "grammar on gold leaves",
+    "gold_components": "builder on gold components",
+    "best_path": "grammar on the best path",
+    "oracle": "oracle of the {paths} best paths",
+}
 
 
 def percent(rate: float | None) -> str:
@@ -59,6 +66,12 @@ def detail_tables(scores: Mapping[str, Any]) -> Iterator[Table]:
         **{f"HIPE {name}": row for name, row in scores.get("hipe", {}).items()},
     }
     yield [["Nodes", *_COUNTED], *([name, *_counted(row)] for name, row in parts.items())]
+    if "diagnostics" in scores:
+        yield [["Stage", "P", "R", "F", "SER", "Node errors"]] + [
+            [_STAGES[stage].format_map(row)]
+            + [percent(row[name]) for name in ("p", "r", "f", "ser", "node_error_rate")]
+            for stage, row in scores["diagnostics"].items()
+        ]
     if "baseline" in scores:
         yield [["Against the baseline", "Baseline", "Difference", "95% interval", "p"]] + [
             [

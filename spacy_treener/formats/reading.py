@@ -52,6 +52,19 @@ def read(
     return _documents(Path(path), format, settings, Losses() if losses is None else losses, raw)
 
 
+def members(folder: Path, format: str | None) -> list[Path]:
+    """The files that `read` takes from a folder, less those that are read along with another."""
+    return [source.path for source in _sources(folder, format, Options(), Losses(), None)]
+
+
+def read_member(
+    folder: Path, file: Path, format: str | None, options: Options, losses: Losses
+) -> Iterator[Document]:
+    """One file's share of `read(folder, raw=True)`."""
+    source = Source(file, options, losses, folder=folder)
+    return (document for document, _ in _parsed(source, format))
+
+
 def _documents(
     path: Path, format: str | None, options: Options, losses: Losses, raw: bool
 ) -> Iterator[Document]:

@@ -4,9 +4,10 @@ import gzip
 import io
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from ..errors import Losses, TreenerError
 from ..files import replacing
@@ -43,26 +44,30 @@ def write(
         nonlocal count
         for document in documents:
             count += 1
-            yield _fitted(document, name, losses)
+            yield fitted(document, name, losses)
 
     try:
-        if str(path) == "-":
-            if isinstance(sys.stdout, io.TextIOWrapper):
-                sys.stdout.reconfigure(encoding="utf-8", newline="")
-            chosen.write(prepared(), sys.stdout, settings, losses)
-            sys.stdout.flush()
-            return count
-        with replacing(path) as fresh:
-            if chosen.on_path:
-                chosen.write(prepared(), fresh, settings, losses)
-            else:
-                zipped = path.suffix.lower() == ".gz"
-                raw = gzip.GzipFile(fresh, "wb", mtime=0) if zipped else fresh.open("wb")
-                with io.TextIOWrapper(raw, encoding="utf-8", newline="") as file:
-                    chosen.write(prepared(), file, settings, losses)
+        with replacing(path) if chosen.on_path else text_output(path) as target:
+            chosen.write(prepared(), target, settings, losses)
     except UnicodeEncodeError as error:
         raise TreenerError(f"Document {count} holds half a character. Mend its text.") from error
     return count
+
+
+@contextmanager
+def text_output(path: Path) -> Iterator[TextIO]:
+    """UTF-8 to standard output for "-", or to a file that appears when it is whole."""
+    if str(path) == "-":
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
+        yield sys.stdout
+        sys.stdout.flush()
+        return
+    with replacing(path) as fresh:
+        zipped = path.suffix.lower() == ".gz"
+        raw = gzip.GzipFile(fresh, "wb", mtime=0) if zipped else fresh.open("wb")
+        with io.TextIOWrapper(raw, encoding="utf-8", newline="") as file:
+            yield file
 
 
 def format_for(path: Path) -> str:
@@ -87,7 +92,7 @@ def check_target(path: Path, format: str) -> None:
         raise TreenerError(f"{path} is a folder. Give the name of a file to write.")
 
 
-def _fitted(document: Document, format: str, losses: Losses) -> Document:
+def fitted(document: Document, format: str, losses: Losses) -> Document:
     keeps, place = catalog.FORMATS[format].keeps, document.place
     for node in document.nodes:
         if not (0 <= node.start <= node.end <= len(document.text) and node.label):

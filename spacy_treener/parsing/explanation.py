@@ -159,14 +159,14 @@ def _chart_terms(
 
     text, weights = _text(tokens, start, end), chart.span_weights
     rows = weights.index.find(phrases.phrase_keys(tokens, np.array([start]), np.array([end])))
-    for feature, weight in _terms(weights, rows[0], _picked(weights, layout.span_parts[label])):
-        described = phrases.describe_phrase(tokens, start, end, feature)
+    for slot, weight in _terms(weights, rows[0], _picked(weights, layout.span_parts[label])):
+        described = phrases.describe_phrase(tokens, start, end, slot)
         yield Contribution("chart", text, described, weight)
     width = min(end - start, chart.length.shape[1]) - 1
     yield Contribution("chart", text, f"length={end - start}", float(chart.length[label, width]))
-    for role, parent, child in parameters_of(nodes)[index]:
-        if (number := chart.nesting.parameters.get((role, parent, child))) is not None:
-            rule = _NESTING[role].format(parent=parent, child=child)
+    for kind, parent, child in parameters_of(nodes)[index]:
+        if (number := chart.nesting.parameters.get((kind, parent, child))) is not None:
+            rule = _NESTING[kind].format(parent=parent, child=child)
             yield Contribution("chart", text, f"rule {rule}", float(chart.rules[number]))
 
 

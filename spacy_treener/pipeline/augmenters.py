@@ -134,7 +134,7 @@ def _rewritten(document: Document, pieces: list[str]) -> Document:
     text, offsets = "".join(pieces), [0, *accumulate(map(len, pieces))]
 
     def moved(nodes: list[Node]) -> list[Node]:
-        kept = {}
+        kept: dict[Node, None] = {}
         for node in nodes:
             words = text[offsets[node.start] : offsets[node.end]]
             start = offsets[node.end] - len(words.lstrip())

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 import spacy
 from spacy.language import Language
@@ -10,6 +11,13 @@ from ..errors import TreenerError
 from ..formats import from_doc
 from ..progress import progress
 from ..trees.document import Document
+
+
+def is_pipeline(name: str) -> bool:
+    """Whether an argument names a saved or installed pipeline, and not a corpus."""
+    if Path(name).exists():
+        return all(Path(name, file).is_file() for file in ("config.cfg", "meta.json"))
+    return name.isidentifier() and spacy.util.is_package(name)
 
 
 def load_pipeline(model: str) -> Language:

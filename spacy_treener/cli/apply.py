@@ -1,0 +1,84 @@
+"""`treener apply`."""
+
+import time
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import TreenerError
+from ..progress import say
+from . import options
+from .app import app
+
+
+@app.command()
+def apply(
+    model: Annotated[str, typer.Argument(help="A trained pipeline: a folder or a package name.")],
+    input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
+    output: Annotated[
+        Path,
+        typer.Argument(
+            help="A file, - for standard output, or a folder for a file per input file."
+        ),
+    ],
+    to: options.To = None,
+    n_process: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Tag in this many processes.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Tag a folder on this Dask cluster.")
+    ] = None,
+    code: Annotated[
+        Path | None,
+        typer.Option(
+            exists=True, dir_okay=False, help="A Python file that registers your own functions."
+        ),
+    ] = None,
+    strict: options.Strict = False,
+    from_: options.From = None,
+    encoding: options.Encoding = None,
+    text_column: options.TextColumn = None,
+    columns: options.Columns = None,
+    unit: options.Unit = None,
+) -> None:
+    """Find the trees in new text. Ids and other fields are kept.
+
+    Standard output gets readable trees on a terminal, and JSON Lines in a pipe.
+    """
+    from ..tasks.apply import apply as apply_to_file
+    from ..tasks.shards import apply_to_folder
+    from ..tasks.tagging import Job
+
+    piped = str(output) == "-"
+    if not piped and str(input) != "-" and output.resolve().is_relative_to(input.resolve()):
+        raise TreenerError(f"{output} is the input, or lies in it. Give another name.")
+    to_folder = (
+        not piped and to != "brat" and (output.is_dir() or not (output.suffix or output.exists()))
+    )
+    by_file = input.is_dir() and to_folder
+    if scheduler and not by_file:
+        raise TreenerError(
+            "--scheduler writes a file per input file. Give two folders, and not brat."
+        )
+    if scheduler and n_process > 1:
+        raise TreenerError("--n-process and --scheduler exclude each other: start more workers.")
+    job, started = Job(model, to or "", strict, code), time.perf_counter()
+    settings: dict[str, Any] = {"n_process": n_process, "format": from_, "encoding": encoding}
+    settings |= {"text_column": text_column, "columns": columns, "unit": unit}
+    if by_file:
+        tally = apply_to_folder(job, input, output, scheduler=scheduler, **settings)
+    else:
+        tally = apply_to_file(job, input, output, **settings)
+    if not piped:
+        done = f"{tally.documents:,} documents and {tally.words:,} words"
+        say(f"Wrote {done} to {output} in {time.perf_counter() - started:.1f} s.")
+    if tally.skipped:
+        say(f"  {tally.skipped:,} files skipped: an earlier run finished them")
+    for line in tally.losses.lines():
+        say(f"  {line}")
+    if tally.failed:
+        raise TreenerError(
+            f"{len(tally.failed):,} files were not tagged, as said above. "
+            "Mend them and run this again: the finished files are skipped."
+        )
