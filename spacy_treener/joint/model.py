@@ -1,6 +1,6 @@
 """The joint parser, and the entity-only model that answers where it cannot."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from ..parsing.training import ChartSchedule, calibrate, fit_builder
 from ..storage import State
 from ..trees.nodes import Node, preorder
 from ..trees.representations import get_representation
-from .evalb import bracket_counts
+from .evalb import brackets
 from .parser import Parser, as_sentences
 from .training import train_parser
 from .treebank import Sentence, without_possessives
@@ -150,16 +150,20 @@ def judging(
 ) -> Callable[[Parser], float]:
     """A function for the mean of a parser's bracket F and, if there are entities, entity F."""
     tokens = as_sentences(tokens, *np.array([(s.start, s.end) for s in sentences]).T)
-    gold = {node[:3] for sentence in sentences for node in sentence.entities}
+    gold = [(without_possessives(s.phrases), s.entities, s.start) for s in sentences]
+
+    def scored(trees: Iterable[tuple[list[Node], list[Node], int]]) -> tuple[set, set]:
+        phrases, entities = set(), set()
+        for n, (sentence, (own, named, start)) in enumerate(zip(sentences, trees)):
+            phrases.update((n, node) for node in brackets(own, sentence.tags, start))
+            entities.update((n, node[:3]) for node in shifted(named, -start))
+        return phrases, entities
+
+    wanted = scored(gold)
 
     def judge(parser: Parser) -> float:
-        counts, entities = np.zeros(3), set()
-        for sentence, at, parse in zip(sentences, tokens.bounds, parser.parse(extractor, tokens)):
-            by = sentence.start - int(at)
-            original = sentence._replace(phrases=without_possessives(sentence.phrases))
-            counts += bracket_counts(original, shifted(parse.phrases, by) if parse else ())
-            entities.update(node[:3] for node in shifted(parse.entities if parse else (), by))
-        brackets = 2 * counts[2] / max(counts[0] + counts[1], 1)
-        return (brackets + f_score(gold, entities)) / 2 if gold else brackets
+        parses = zip(parser.parse(extractor, tokens), tokens.bounds.tolist())
+        found = scored((p.phrases, p.entities, at) if p else ([], [], at) for p, at in parses)
+        return float(np.mean([f_score(a, b) for a, b in zip(wanted, found) if a] or 0))
 
     return judge
