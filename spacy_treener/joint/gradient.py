@@ -35,8 +35,8 @@ class Gold(NamedTuple):
 
 class Gradient(NamedTuple):
     loss: float
-    tokens: np.ndarray  # [words, ROLES, parts]
-    spans: np.ndarray  # [spans, parts]
+    tokens: np.ndarray  # [words, token columns]
+    spans: np.ndarray  # [spans, span columns]
     #: Places in the rule weights, which may repeat, with a term for each.
     rules: tuple[np.ndarray, np.ndarray]
 
@@ -82,4 +82,4 @@ def gradient(
     score += rule_weights[rules[: ends[len(gold.steps)]]].sum(dtype=np.float64)
     loss = found.log_total - score + PRUNING * (first_total - node_score)
     by_rule = rules, np.repeat(terms, np.diff(ends))
-    return Gradient(loss, tokens, spans, by_rule)
+    return Gradient(loss, tokens.reshape(len(tokens), -1), spans, by_rule)

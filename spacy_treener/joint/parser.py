@@ -1,6 +1,6 @@
 """The joint parser: tag, score every span, prune, and choose among the CRF-CFG's parses."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -52,12 +52,12 @@ class Scores(NamedTuple):
 def scores_of(
     labels: Labels,
     priors: np.ndarray,
-    sums: Sequence[tuple[np.ndarray, np.ndarray]],
+    by_token: np.ndarray,
+    by_span: np.ndarray,
     bounds: np.ndarray,
 ) -> Scores:
-    """From each kind's [words, columns] and [spans, columns] sums of feature weights."""
-    by_token = np.dstack([words.reshape(len(words), len(ROLES), -1) for words, _ in sums])
-    spans, by_span = all_spans(bounds), np.hstack([by_span for _, by_span in sums])
+    """From the [words, columns] and [spans, columns] sums of feature weights."""
+    spans, by_token = all_spans(bounds), by_token.reshape(len(by_token), len(ROLES), -1)
     members = labels.members[labels.chains :]
     own = (by_token[:, OWN][:, members] * (members >= 0)).sum(axis=2)
     return Scores(bounds, spans, label_scores(labels, priors, by_token, by_span, spans), own)
@@ -87,8 +87,8 @@ def chart_of(grammar: JointGrammar, scores: Scores, places: np.ndarray, tags: Sp
 class Parser:
     grammar: JointGrammar
     tag_weights: Weights
-    #: For phrases and for entities, the weights of token features and of span features.
-    weights: dict[str, tuple[Weights, Weights]]
+    token_weights: Weights
+    span_weights: Weights
     #: A table of a power of two weights, indexed by the low bits of a rule feature's key.
     rule_weights: np.ndarray
     priors: np.ndarray
@@ -114,18 +114,14 @@ class Parser:
         guesses = guess(self.tag_weights, extractor.keys(tokens, positions))
         tokens = with_guesses(tokens, guesses, self.grammar.tags)
         words = words_of(tokens)
-        keys = token_keys(extractor, tokens, positions), all_span_keys(tokens, words, bounds)
-        sums = [
-            (linear_scores(by_token, keys[0]), linear_scores(by_span, keys[1]))
-            for by_token, by_span in self.weights.values()
-        ]
-        scores = scores_of(self.labels, self.priors, sums, bounds)
+        by_token = linear_scores(self.token_weights, token_keys(extractor, tokens, positions))
+        by_span = linear_scores(self.span_weights, all_span_keys(tokens, words, bounds))
+        scores = scores_of(self.labels, self.priors, by_token, by_span, bounds)
         chances, _ = first_pass(scores.by_label, self.labels.chains, bounds)
         places = plausible(chances, self.labels.chains, bounds, beam)
         chart = chart_of(self.grammar, scores, places, candidate_tags(guesses, beam))
-        add_rule_scores(
-            chart, self.rule_weights, *rule_keys(words, chart.steps, self.grammar.views)
-        )
+        keys = rule_keys(words, chart.steps, self.grammar.views)
+        add_rule_scores(chart, self.rule_weights, *keys)
         return self._decode(chart, bounds, origin)
 
     def _decode(self, joint: JointChart, bounds: np.ndarray, origin: int) -> list[Parse | None]:
@@ -172,7 +168,8 @@ class Parser:
         return {
             "grammar": self.grammar.to_state(),
             "tag_weights": self.tag_weights.to_state(),
-            "weights": {kind: [w.to_state() for w in pair] for kind, pair in self.weights.items()},
+            "token_weights": self.token_weights.to_state(),
+            "span_weights": self.span_weights.to_state(),
             "rules_used": np.packbits(self.rule_weights != 0),
             "rule_weights": self.rule_weights[used].astype(np.float16),
             "priors": self.priors,
@@ -184,16 +181,15 @@ class Parser:
         used = np.unpackbits(checked(state["rules_used"], np.uint8, (None,))).view(np.bool_)
         rules = np.zeros(len(used), np.float32)
         rules[used] = checked(state["rule_weights"], np.float32, (int(used.sum()),))
+        weights = [
+            Weights.from_state(state[f"{name}_weights"]) for name in ("tag", "token", "span")
+        ]
         priors = checked(state["priors"], np.float32, (len(LENGTHS) + 1, grammar.top))
-        labels, tagger, weights = Labels.of(grammar), Weights.from_state(state["tag_weights"]), {}
-        fits = len(rules).bit_count() == 1 and tagger.parts == [(tag,) for tag in grammar.tags]
-        for kind in labels.kinds:
-            by_token, by_span = map(Weights.from_state, state["weights"][kind])
-            weights[kind] = by_token, by_span
-            fits &= (by_token.parts, by_span.parts) == labels.columns(kind)
-        if not fits:
+        parser = cls(grammar, weights[0], weights[1], weights[2], rules, priors)
+        columns = [[(tag,) for tag in grammar.tags], parser.labels.token_parts, parser.labels.parts]
+        if [w.parts for w in weights] != columns or len(rules).bit_count() != 1:
             raise ValueError("the weights do not fit the grammar")
-        return cls(grammar, tagger, weights, rules, priors)
+        return parser
 
 
 def _pooled(keys: np.ndarray, chances: np.ndarray) -> np.ndarray:

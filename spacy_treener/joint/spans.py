@@ -41,16 +41,8 @@ class Labels(NamedTuple):
         return cls(parts, part_table(described, parts), len(grammar.chains))
 
     @property
-    def kinds(self) -> dict[str, slice]:
-        """Where the parts of each kind are. Each kind has weights of its own, since with shared
-        AdaGrad accumulators the many phrases would keep the few entities from being learned."""
-        kinds = [part[0] for part in self.parts]
-        return {k: slice(kinds.index(k), kinds.index(k) + kinds.count(k)) for k in sorted({*kinds})}
-
-    def columns(self, kind: str) -> tuple[list[tuple[str, ...]], list[tuple[str, ...]]]:
-        """The columns of a kind's token weights, and of its span weights."""
-        parts = self.parts[self.kinds[kind]]
-        return [(role, *part) for role in ROLES for part in parts], parts
+    def token_parts(self) -> list[tuple[str, ...]]:
+        return [(role, *part) for role in ROLES for part in self.parts]
 
 
 @cache

@@ -1,6 +1,6 @@
 """Training the joint parser."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +39,7 @@ _MISSED_TAG = np.log(0.005)
 
 @dataclass(frozen=True)
 class JointSchedule(Schedule):
-    max_epochs: int = 3
+    max_epochs: int = 4
     learn_rate: float = 0.12
     prune: float = 0.02
 
@@ -135,79 +135,48 @@ class _Trainee:
         start: Parser | None,
     ) -> None:
         self.grammar, self.tagger, self.priors = grammar, tagger, priors
-        self.data, self.schedule = tokens, schedule
+        self.data, self.schedule, self.random = tokens, schedule, random
         self.labels, self.words = Labels.of(grammar), words_of(tokens)
-        blocks = np.array_split(np.arange(len(tokens)), len(tokens) // 4096 + 1)
-        self.learners = {}
-        for kind in self.labels.kinds:
-            before = (start.weights if start else {}).get(kind, (None, None))
-            keys = (token_keys(extractor, tokens, positions) for positions in blocks)
-            columns = self.labels.columns(kind)
-            self.learners[kind] = _SpanLearner(columns, schedule, before, keys, random)
+        self.tokens = Learner(self.labels.token_parts, schedule, start and start.token_weights)
+        self.spans = Learner(self.labels.parts, schedule, start and start.span_weights)
         bits = np.clip((16 * len(tokens)).bit_length(), *_RULE_BITS)
         # A key's low bits choose its weight, so copies of a table make a larger one that agrees.
         rules = start.rule_weights if start else np.zeros(1)
         rules = np.tile(rules, max(1, (1 << bits) // len(rules)))
         self.rules = DenseLearner(rules, schedule.learn_rate)
+        blocks = np.array_split(np.arange(len(tokens)), len(tokens) // 4096 + 1)
+        self.active = self.tokens.add_blocks(token_keys(extractor, tokens, at) for at in blocks)
         self.gold: dict[int, Gold] = {}
 
     def step(self, bounds: np.ndarray) -> float:
         """`bounds` are the numbers of the first sentence and of the one after the last."""
+        gold, share = self.gold[bounds[0]], self.schedule.dropout
         tokens, here = self.data.texts(*bounds), slice(*self.data.bounds[bounds])
         words = self.words._make([self.words.values[here], self.words.is_mark[here], tokens.bounds])
+        active = dropped(self.active[here], share, self.random)
         keys = all_span_keys(tokens, words, tokens.bounds)
-        sums = [learner.scores(here, keys) for learner in self.learners.values()]
-        scores = scores_of(self.labels, self.priors, sums, tokens.bounds)
-        rules, gold = self.rules.values, self.gold[bounds[0]]
+        known = self.spans.index.find(keys)
+        spans = dropped(known, share, self.random)
+        by_token, by_span = self.tokens.scores(active), self.spans.scores(spans)
+        scores = scores_of(self.labels, self.priors, by_token, by_span, tokens.bounds)
         found = gradient(
-            self.grammar, self.labels, words, scores, rules, gold, BEAMS[0], _NEGLIGIBLE
+            self.grammar, self.labels, words, scores, self.rules.values, gold, BEAMS[0], _NEGLIGIBLE
         )
-        for kind, parts in self.labels.kinds.items():
-            self.learners[kind].step(keys, found.tokens[..., parts], found.spans[:, parts])
+        size = np.abs(found.spans).max(axis=1)
+        wrong, moving = size > _WORTH_A_ROW, size > _NEGLIGIBLE
+        new = wrong[:, None] & (known < 0)
+        spans[new] = self.spans.add(keys[new])
+        self.tokens.step(active, found.tokens)
+        self.spans.step(spans[moving], found.spans[moving])
         self.rules.step(*found.rules)
         return found.loss
 
     def snapshot(self, weight: float) -> None:
-        self.rules.snapshot(weight)
-        for learner in self.learners.values():
-            learner.tokens.snapshot(weight)
-            learner.spans.snapshot(weight)
+        for learner in (self.tokens, self.spans, self.rules):
+            learner.snapshot(weight)
 
     def averaged(self) -> Parser:
         rules = self.rules.averaged().astype(np.float16).astype(np.float32)
         rules[np.abs(rules) < self.schedule.prune / 4] = 0
-        weights = {k: (v.tokens.averaged(), v.spans.averaged()) for k, v in self.learners.items()}
-        return Parser(self.grammar, self.tagger, weights, rules, self.priors)
-
-
-class _SpanLearner:
-    """The token and span weights of one kind of node. Each `step` follows its `scores`."""
-
-    def __init__(
-        self,
-        columns: Sequence[Sequence[tuple[str, ...]]],
-        schedule: Schedule,
-        start: Sequence[Weights | None],
-        keys: Iterable[np.ndarray],
-        random: np.random.Generator,
-    ) -> None:
-        self.tokens, self.spans = (Learner(c, schedule, old) for c, old in zip(columns, start))
-        self._rows = self.tokens.add_blocks(keys)
-        self._dropout, self._random = schedule.dropout, random
-
-    def scores(self, words: slice, span_keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        self._known = self.spans.index.find(span_keys)
-        self._words = dropped(self._rows[words], self._dropout, self._random)
-        self._spans = dropped(self._known, self._dropout, self._random)
-        return self.tokens.scores(self._words), self.spans.scores(self._spans)
-
-    def step(self, span_keys: np.ndarray, by_token: np.ndarray, by_span: np.ndarray) -> None:
-        self.tokens.step(self._words, np.ascontiguousarray(by_token).reshape(len(by_token), -1))
-        size = np.abs(by_span).max(axis=1)
-        moving = np.flatnonzero(size > _NEGLIGIBLE)
-        rows, new = (
-            self._spans[moving],
-            (size[moving, None] > _WORTH_A_ROW) & (self._known[moving] < 0),
-        )
-        rows[new] = self.spans.add(span_keys[moving][new])
-        self.spans.step(rows, by_span[moving])
+        weights = self.tagger, self.tokens.averaged(), self.spans.averaged()
+        return Parser(self.grammar, *weights, rules, self.priors)

@@ -43,7 +43,7 @@ class Problem:
 
     def scores(self):
         priors = length_priors(self.grammar, self.found)
-        return scores_of(self.labels, priors, [self.weights[:2]], self.bounds)
+        return scores_of(self.labels, priors, *self.weights[:2], self.bounds)
 
     def gold(self):
         tags = [self.grammar.tags.index(s.labels[0]) for found in self.found for s in found.leaves]
