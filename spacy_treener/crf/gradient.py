@@ -29,7 +29,7 @@ def gradient(chain: Chain, forest: Forest, gold: np.ndarray) -> Gradient:
 def _subtract_gold(
     chain: Chain, forest: Forest, gold: np.ndarray, edges: np.ndarray, scores: np.ndarray
 ) -> float:
-    _, parts, pairs, _ = chain
+    parts, pairs = chain.parts, chain.pairs
     symbol, start, _, offsets, left, _, _, weight, _ = forest
     tags, score = len(parts), 0.0
     for item in range(len(symbol)):

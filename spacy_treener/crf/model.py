@@ -12,10 +12,10 @@ from ..storage import State, checked
 from ..trees.representations import Symbol
 from .lattice import Lattice, lattice_of
 from .tags import TagSet
-from .trellis import Chain, trellis
+from .trellis import Beam, Chain, trellis
 
-BEAM = 9.0
-SMALLEST = 0.003
+BEAM = Beam(7.0, 12)
+SMALLEST = 0.01
 
 
 @dataclass
@@ -24,9 +24,9 @@ class Crf:
     weights: Weights
     chain: Chain
 
-    def forest(self, active: np.ndarray, bounds: np.ndarray, beam: float = BEAM) -> Forest:
-        """The trellis over [tokens, features] rows of `weights`. An infinite beam is exact."""
-        return trellis(self.chain, self.weights.rows, active, bounds, beam)
+    def forest(self, active: np.ndarray, bounds: np.ndarray, beam: Beam | None = None) -> Forest:
+        """The trellis over [tokens, features] rows of `weights`."""
+        return trellis(self.chain, self.weights.rows, active, bounds, beam or BEAM)
 
     def best_tags(self, forest: Forest) -> np.ndarray:
         tags = forest.symbol[best_items(forest)]
@@ -52,6 +52,15 @@ class Crf:
         ends, leaves = np.append(starts[1:], len(tags)), self.tags.leaf[tags[starts]]
         found = zip(*(array[leaves > 0].tolist() for array in (starts, ends, leaves)))
         return [(start, end, self.tags.leaves[leaf]) for start, end, leaf in found]
+
+    def without(self, leaves: set[Symbol]) -> "Crf":
+        """The same model, unable to predict these leaves."""
+        tags = TagSet(set(self.tags.leaves) - leaves, self.tags.scheme)
+        kept = np.flatnonzero([self.tags.leaves[leaf] in tags.numbers for leaf in self.tags.leaf])
+        block = np.ix_(*[np.append(kept, len(self.tags))] * 2)
+        transitions, parts, pairs = self.chain[:3]
+        chain = Chain.of(transitions[block], parts[kept], pairs[block], self.weights.parts)
+        return Crf(tags, self.weights, chain)
 
     @cached_property
     def tag_columns(self) -> np.ndarray:
@@ -83,4 +92,4 @@ class Crf:
         transitions.ravel()[arcs] = checked(state["transitions"], np.float32, arcs.shape)
         pairs.ravel()[arcs] = checked(state["pairs"], np.int16, arcs.shape, columns)
         parts = checked(state["parts"], np.int32, (len(tags), None), columns)
-        return cls(tags, weights, Chain(transitions, parts, pairs, len(weights.parts)))
+        return cls(tags, weights, Chain.of(transitions, parts, pairs, weights.parts))

@@ -8,14 +8,15 @@ import numpy as np
 from ..features.dataset import Dataset
 from ..features.extractor import Extractor
 from ..linear.learner import DenseLearner, Learner, dropped
+from ..linear.rarity import Rarity, draw_cutoff
 from ..linear.schedule import Schedule, Trained, batches_of, run
 from ..trees.representations import Symbol
 from .gradient import gradient
 from .model import Crf
 from .tags import Part, TagSet, part_table
-from .trellis import Chain, trellis
+from .trellis import Beam, Chain, trellis
 
-_BEAM = 8.0
+_BEAM = Beam(8.0, 12)
 _PAIRS = 64  # label bigrams that get feature weights of their own
 
 
@@ -67,12 +68,15 @@ class _Trainee:
         self.learner = Learner(parts, schedule, start and start.weights)
         self.transitions = DenseLearner(transitions, schedule.learn_rate)
         pairs = _pair_table(self.tags, parts)
-        self.chain = Chain(self.transitions.values, part_table(described, parts), pairs, len(parts))
+        self.chain = Chain.of(self.transitions.values, part_table(described, parts), pairs, parts)
+        self.rarity = Rarity(len(data.tokens), self.learner.index.size)
         self.active = self.learner.add_blocks(extractor.key_blocks(data.tokens), allowed)
+        self.rarity.note(self.active, np.arange(len(data.tokens)))
 
     def step(self, bounds: np.ndarray) -> float:
         span = slice(bounds[0], bounds[-1])
-        active = dropped(self.active[span], self.schedule.dropout, self.random)
+        active = self.rarity.hide(self.active[span], draw_cutoff(self.random))
+        active = dropped(active, self.schedule.dropout, self.random)
         gold = self.gold[span]
         forest = trellis(self.chain, self.learner.rows, active, bounds - bounds[0], _BEAM, gold)
         found = gradient(self.chain, forest, gold)
@@ -149,7 +153,7 @@ def _common_pairs(tags: TagSet, counts: np.ndarray) -> list[Part]:
 def _pair_table(tags: TagSet, parts: Sequence[Part]) -> np.ndarray:
     table = np.full((len(tags) + 1, len(tags) + 1), -1, np.int16)
     for column, part in enumerate(parts):
-        if part[0] == "pair":
+        if part[0] == "pair" and {part[1:4], part[4:]} <= set(tags.numbers):
             before, after = (tags.numbers[Symbol(*leaf)] for leaf in (part[1:4], part[4:]))
             closing, opening = (
                 tags.closes & (tags.leaf == before),

@@ -1,5 +1,6 @@
 """Choosing a trainer, and the incremental procedure of Dinarelli and Rosset (2011, 3.1.1)."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -22,11 +23,13 @@ from .tagger import Tagger
 TRAINERS = ("auto", "crfsuite", "sparse")
 #: CRFsuite's work grows as tokens x tags x (tags + features); this much takes about five seconds.
 _QUICK = 5e7
+_TOKENS_PER_USE = 100_000
 _SELECTING = 10  # the first incremental stage multiplies l1 by this
 
 
 @dataclass(frozen=True)
 class CrfSchedule(Schedule):
+    learn_rate: float = 0.2
     incremental: bool = False
     c1: float = 0.05
     c2: float = 0.05
@@ -68,9 +71,15 @@ def fit_tagger(
         trained = _incrementally(title, extractor, train, leaves, schedule, seed, judge)
     else:
         trained = train_sparse(title, extractor, train, leaves, schedule, seed, judge, start=start)
+    # In a large corpus, tags that occur once or twice cost much time and are never predicted.
+    uses = Counter(leaf for _, _, leaf in leaves)
+    rare = {
+        leaf for leaf, n in uses.items() if leaf.parent and n * _TOKENS_PER_USE < len(train.tokens)
+    }
+    crf = trained.model if start else trained.model.without(rare)
     summary = {"trainer": trainer, "epochs": trained.epochs, "tokens": len(train.tokens)}
-    summary |= summarise(trained.model, extractor, train.tokens)
-    return Tagger(representation, extractor, trained.model, summary)
+    summary |= summarise(crf, extractor, train.tokens)
+    return Tagger(representation, extractor, crf, summary)
 
 
 def _judge(extractor: Extractor, dev: Dataset) -> Callable[[Crf], float]:

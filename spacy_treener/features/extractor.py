@@ -194,8 +194,7 @@ class Extractor:
 
 
 def _listed(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> Gazetteer:
-    stems = hash_words(tokens.words, np.array([WORD_ATTRIBUTES["stem"]]))[tokens.types, 0]
-    return Gazetteer.fit(stems, tokens.bounds, _joined(tokens, trees))[0]
+    return Gazetteer.fit(tokens.stems(), tokens.bounds, _joined(tokens, trees))[0]
 
 
 def _joined(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> list[Node]:

@@ -51,15 +51,25 @@ def _feature_keys(
     table: np.ndarray,
     keys: np.ndarray,
 ) -> None:
+    width, salts = values.shape[1], np.empty(len(table), np.uint64)
+    flat, widest = values.reshape(-1), 0
+    for t in range(len(table)):
+        salts[t] = mix(0, table[t, 0])
+        widest = max(widest, abs(table[t, 3]), abs(table[t, 5]), abs(table[t, 7]))
     for k in range(len(positions)):
         position, start, end = positions[k], starts[k], ends[k]
+        inland = start + widest <= position < end - widest
         for t in range(len(table)):
-            state, present = mix(0, table[t, 0]), True
+            state, present = salts[t], True
+            if inland and table[t, 1] == 1:  # The usual case, without its loop and its tests.
+                value = flat[np.uint64((position + table[t, 3]) * width + table[t, 2])]
+                keys[k, t] = as_key(mix(state, value)) * np.uint64(value != 0)
+                continue
             for part in range(table[t, 1]):
                 at = position + table[t, 3 + 2 * part]
                 value = np.uint32(EDGE)
                 if start <= at < end:
-                    value = values[np.uint64(at), np.uint64(table[t, 2 + 2 * part])]
+                    value = flat[np.uint64(at * width + table[t, 2 + 2 * part])]
                 present &= value != 0  # type: ignore[assignment]
                 state = mix(state, value)
-            keys[k, t] = as_key(state) if present else np.uint64(0)
+            keys[k, t] = as_key(state) * np.uint64(present)

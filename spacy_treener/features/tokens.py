@@ -8,8 +8,10 @@ from spacy.attrs import ORTH, SPACY
 from spacy.tokens import Doc
 
 from ..trees.nodes import Node
+from .words import WORD_ATTRIBUTES, hash_words
 
 _GLUED, _SPACE, _WIDE = range(3)
+_HYPHENS = frozenset("-¬⸗\u00ad")
 
 
 @dataclass
@@ -49,7 +51,14 @@ class Tokens:
         gaps[:-1][blank[1:]] = _WIDE
         gaps[bounds[1:][sizes > 0] - 1] = _SPACE
         kept = np.concatenate([[0], np.cumsum(~blank)])
-        return cls(kept[bounds], places[~blank], words, types[~blank], gaps[~blank])
+        tokens = cls(kept[bounds], places[~blank], words, types[~blank], gaps[~blank])
+        tokens._mend_broken_words()
+        return tokens
+
+    def stems(self) -> np.ndarray:
+        if "stem" in self.names:
+            return self.column("stem")
+        return hash_words(self.words, np.array([WORD_ATTRIBUTES["stem"]]))[self.types, 0]
 
     def texts(self, first: int, last: int) -> "Tokens":
         """The texts from `first` up to `last`, as a batch of their own."""
@@ -61,6 +70,20 @@ class Tokens:
         """Spans in order of their start, on their Docs' tokens, and where each Doc's begin."""
         firsts = np.searchsorted(start, self.bounds)
         return self.places[start].tolist(), (self.places[end - 1] + 1).tolist(), firsts.tolist()
+
+    def _mend_broken_words(self) -> None:
+        """Let both halves of a word that a line break has split, as in "Ge ¬ sandte", be read as
+        the whole word. They stay two tokens, so no boundary is lost."""
+        hyphens = [number for number, word in enumerate(self.words) if word in _HYPHENS]
+        at = np.flatnonzero(np.isin(self.types[1:-1], hyphens) & (self.gaps[1:-1] != _GLUED)) + 1
+        at = at[~np.isin(at, self.bounds) & ~np.isin(at + 1, self.bounds)]
+        halves = zip(at.tolist(), *(self.types[at + k].tolist() for k in (-1, 0, 1)))
+        for t, left, hyphen, right in halves:
+            before, after = self.words[left], self.words[right]
+            attached = self.gaps[t - 1] == _GLUED or self.words[hyphen] != "-"
+            if attached and before.isalpha() and after.isalpha() and after.islower():
+                self.types[t - 1] = self.types[t + 1] = len(self.words)
+                self.words.append(before + after)
 
     def column(self, name: str) -> np.ndarray:
         return np.ascontiguousarray(self.values[:, self.names.index(name)])

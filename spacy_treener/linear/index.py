@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import inline, kernel
+from ..jit import inline, kernel, prefetch
 
 # A slot holds the key above the row, so that a look-up touches one cache line.
 _ROW_BITS = np.uint64(24)
@@ -65,6 +65,7 @@ class Index:
 def _look_up(slots: np.ndarray, keys: np.ndarray, rows: np.ndarray, size: int, limit: int) -> int:
     mask = np.uint64(len(slots) - 1)
     for i in range(len(keys)):
+        prefetch(slots, keys[min(i + 32, len(keys) - 1)] & mask)
         key, row = keys[i], -1
         at = key & mask
         while key:

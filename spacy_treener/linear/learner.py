@@ -8,14 +8,15 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import kernel, prefetch
 from .index import Index
 from .schedule import SNAPSHOTS_PER_EPOCH, Schedule
 from .weights import DENSE_SHARE, Rows, Weights, lay_out, sum_rows
 
 _NEGLIGIBLE = 0.002  # a gradient that is not worth an update
 _WORTH_A_COLUMN = 0.03
-_DAMPING = 0.3  # AdaGrad's first squared gradient: keeps a small first gradient a small step
+_LONGEST = 2.0  # the norm to which an example's gradient is clipped
+_DAMPING = 1.0  # AdaGrad's first squared gradient: keeps a small first gradient a small step
 
 
 class Learner:
@@ -164,11 +165,15 @@ def _descend(
                 count += 1
                 norm += gradient[at, column] ** 2
         for slot in range(active.shape[1] if count else 0):
+            prefetch(squares, active[at, slot])
+        # A word inside many wrong candidates would otherwise spend its features' whole budget.
+        clip = min(1.0, _LONGEST / np.sqrt(norm + 1e-9))
+        for slot in range(active.shape[1] if count else 0):
             row = active[at, slot]
             if row < 0:
                 continue
-            squares[row] += norm
-            step = rate / np.sqrt(squares[row])
+            squares[row] += norm * clip * clip
+            step = clip * rate / np.sqrt(squares[row])
             begin, length = np.int64(extent[row, 0]), np.int64(extent[row, 1])
             for k in range(count):
                 column = moving[k]

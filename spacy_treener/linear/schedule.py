@@ -15,13 +15,13 @@ SNAPSHOTS_PER_EPOCH = 2
 
 @dataclass(frozen=True)
 class Schedule:
-    max_epochs: int = 12
+    max_epochs: int = 10
     patience: int = 2
     learn_rate: float = 0.15
     dropout: float = 0.3
     l1: float = 0.02
     l2: float = 0.02
-    prune: float = 0.01
+    prune: float = 0.02
 
     def __post_init__(self) -> None:
         require(self.max_epochs >= 1 and self.patience >= 1, "max_epochs and patience", "1 or more")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import inline, kernel
+from ..jit import inline, kernel, prefetch
 from ..storage import State, checked
 from .index import KEY_LIMIT, Index
 
@@ -108,6 +108,12 @@ def lay_out(
 def add_rows(active: Any, at: int, extent: Any, columns: Any, values: Any, out: Any) -> None:
     """out = the sum of the rows named in active[at]."""
     width = np.uint64(len(out))
+    soon, later = min(at + 1, len(active) - 1), min(at + 2, len(active) - 1)
+    for slot in range(active.shape[1]):
+        prefetch(extent, 2 * active[later, slot])
+        if active[soon, slot] >= 0:
+            prefetch(values, extent[np.uint32(active[soon, slot]), 0])
+            prefetch(columns, extent[np.uint32(active[soon, slot]), 0])
     for column in range(width):
         out[column] = 0
     for slot in range(active.shape[1]):

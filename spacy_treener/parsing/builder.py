@@ -32,6 +32,12 @@ class Decoding(NamedTuple):
     def grammar_scale(self) -> float:
         return 1.0 if self.decoder == "best-path" else self.scale
 
+    @property
+    def rivals(self) -> float:
+        """How likely a leaf off the CRF's best path must be for the counted grammar to weigh it.
+        The scored chart finds the unlikely ones at less cost."""
+        return {"best-path": np.inf, "scored": 0.08}.get(self.decoder, 0.0)
+
 
 @dataclass
 class Builder:
@@ -57,7 +63,7 @@ class Builder:
         """Each distinct tree of a single text, with its log score relative to the best."""
         if decoding.decoder in ("best-path", "joint"):
             nodes = self._counted(evidence, decoding, best_only=False)
-            leaves = chart_leaves(self.pcfg, evidence, decoding.decoder == "joint")
+            leaves = chart_leaves(self.pcfg, evidence, decoding.rivals)
             bounds, grammar = evidence.tokens.bounds, self.pcfg.grammar
             chart = counted_chart(self.pcfg, evidence, leaves, bounds, decoding.grammar_scale)
         else:
@@ -82,18 +88,18 @@ class Builder:
                 seen.add(tuple(tree))
                 yield score - top, tree
 
-    def votes(self, evidence: Evidence, decoding: Decoding) -> tuple[Spans, np.ndarray]:
-        """Plausible nodes in preorder, and each model's posterior for them."""
+    def weighed(self, evidence: Evidence, decoding: Decoding) -> tuple[Spans, np.ndarray]:
+        """Plausible nodes in preorder, and the features from which to judge them."""
         opinions = [self._counted(evidence, decoding, best_only=False)]
         if decoding.decoder == "scored":
             opinions.append(self._scored(evidence))
             if evidence.tagged is None:  # With no CRF behind it, the grammar has little to add.
                 opinions[0] = opinions[1]
-        return side_by_side(opinions)
+        return side_by_side(evidence.tokens, opinions)
 
     def _counted(self, evidence: Evidence, decoding: Decoding, *, best_only: bool) -> Spans:
-        joint, scale = decoding.decoder != "best-path", decoding.grammar_scale
-        return counted_nodes(self.pcfg, evidence, joint=joint, scale=scale, best_only=best_only)
+        rivals, scale = decoding.rivals, decoding.grammar_scale
+        return counted_nodes(self.pcfg, evidence, rivals=rivals, scale=scale, best_only=best_only)
 
     def _scored(self, evidence: Evidence) -> Spans:
         assert self.chart is not None and self.extractor is not None
@@ -106,9 +112,9 @@ class Builder:
         return Spans.joined(parts)
 
     def _calibrated(self, evidence: Evidence, decoding: Decoding) -> tuple[Spans, float]:
-        nodes, votes = self.votes(evidence, decoding)
+        nodes, features = self.weighed(evidence, decoding)
         combination = self.combinations[decoding.decoder]
-        nodes = nodes._replace(score=combination.probabilities(votes))
+        nodes = nodes._replace(score=combination.probabilities(features))
         if evidence.fixed:
             nodes.score[
                 np.isin(nodes.keys(), evidence.fixed_spans(self.nesting.numbers).keys())

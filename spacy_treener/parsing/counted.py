@@ -16,7 +16,7 @@ from .leaves import chart_leaves, path_scores
 from .regions import in_blocks
 
 _REQUIRED = 25.0
-_BEAM = 10.0
+_BEAM = 17.0  # in the grammar's log probability
 
 
 def counted_chart(
@@ -33,16 +33,16 @@ def counted_chart(
         leaves._replace(score=path_scores(leaves) - scale * pcfg.leaf_priors[leaves.label]),
         bounds - origin,
         fixed.take(fixed.label >= 0),
-        Search(beam=_BEAM + 20 * scale),
+        Search(beam=_BEAM * scale),
         zip(fixed.start.tolist(), fixed.end.tolist()),
     )
 
 
 def counted_nodes(
-    pcfg: Pcfg, evidence: Evidence, *, joint: bool, scale: float, best_only: bool
+    pcfg: Pcfg, evidence: Evidence, *, rivals: float, scale: float, best_only: bool
 ) -> Spans:
     """Nodes with their posteriors, in preorder: those of the best tree, or all."""
-    leaves = chart_leaves(pcfg, evidence, joint)
+    leaves = chart_leaves(pcfg, evidence, rivals)
     parts = [Spans.of()]
     for bounds in _blocks(pcfg, leaves, evidence.tokens.bounds):
         chart = counted_chart(pcfg, evidence, leaves, bounds, scale)
@@ -56,7 +56,7 @@ def counted_nodes(
         parts.append(nodes.shifted(int(bounds[0])))
     nodes = Spans.joined(parts)
     chances = np.minimum(nodes.score, 1)
-    if not joint and not evidence.fixed and nodes.size:
+    if rivals >= 1 and not evidence.fixed and nodes.size:
         # One path says nothing of its rivals, so a node is no likelier than its weakest leaf.
         path = leaves.summed()
         by_token = np.append(

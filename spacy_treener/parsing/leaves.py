@@ -15,13 +15,13 @@ from .evidence import Evidence, touching
 _FALLBACK = 1e-4  # the probability of "outside" where the user's spans have ruled out the rest
 
 
-def chart_leaves(pcfg: Pcfg, evidence: Evidence, joint: bool) -> Spans:
-    """Terminals with their probabilities: the whole lattice if `joint`, else its best path."""
+def chart_leaves(pcfg: Pcfg, evidence: Evidence, rivals: float) -> Spans:
+    """Terminals with their probabilities: the best path's, and others likelier than `rivals`."""
     leaves = Spans.of()
     if evidence.tagged is not None:
         lattice = evidence.tagged.lattice
-        if not joint and not evidence.fixed:
-            lattice = lattice.take(lattice.best)
+        if not evidence.fixed:
+            lattice = lattice.take(lattice.best | (lattice.probability > rivals))
         terminals = _terminals(pcfg, tuple(evidence.tagged.symbols))[lattice.leaf]
         which, alternative = np.nonzero(terminals >= 0)
         share = lattice.probability / (terminals >= 0).sum(axis=1)

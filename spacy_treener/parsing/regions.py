@@ -8,7 +8,7 @@ from ..grammar.spans import Spans, covering
 from .evidence import Evidence
 
 _BLOCK = 10_000  # tokens scored at one time, where the stretches allow
-_MARGIN = 1
+_MARGIN = 2
 _UNGUIDED_MARGIN = 12  # around a user's component, with no CRF to say where its entity ends
 
 

@@ -24,6 +24,7 @@ from .regions import in_blocks
 
 @dataclass(frozen=True)
 class ChartSchedule(Schedule):
+    learn_rate: float = 0.12
     em_iterations: int = 0
 
     def __post_init__(self) -> None:
@@ -69,9 +70,9 @@ def calibrate(
     gold = _gold(builder.nesting, dev)
     combinations = dict(builder.combinations)
     for decoder in ("posterior", "scored") if builder.chart else ("posterior",):
-        nodes, votes = builder.votes(evidence, Decoding(decoder, scale))
+        nodes, features = builder.weighed(evidence, Decoding(decoder, scale))
         correct = np.array([row[:3] in gold for row in nodes.rows()], np.bool_)
-        combinations[decoder] = Combination.fit(votes, correct, len(dev.nodes))
+        combinations[decoder] = Combination.fit(features, correct, len(dev.nodes))
     return combinations
 
 

@@ -28,7 +28,7 @@ from .evidence import gather
 from .examples import Annotated
 from .extensions import mark_tree
 from .pairing import Paired
-from .writing import write_ents, write_group
+from .writing import write_ents, write_group, write_spans
 
 if TYPE_CHECKING:
     import nltk
@@ -105,8 +105,8 @@ class TreeBuilder(Paired):
             # In preorder, a node is innermost when the next one starts after it.
             last = len(spans) - 1
             inner = [i for i, span in enumerate(spans) if i == last or spans[i + 1][0] >= span[1]]
-            write_group(doc, components_key, [spans[i] for i in inner], [scores[i] for i in inner])
-            write_group(doc, key, spans, scores)
+            made = write_group(doc, key, spans, scores)
+            write_spans(doc, components_key, [made[i] for i in inner], [scores[i] for i in inner])
             mark_tree(doc, key)
             if self.annotate_ents:
                 write_ents(doc, key)

@@ -12,9 +12,14 @@ if TYPE_CHECKING:
 
 def write_group(
     doc: Doc, key: str, spans: Sequence[tuple[int, int, str]], scores: list[float]
-) -> None:
+) -> list[Span]:
     made = [Span(doc, start, end, label) for start, end, label in spans]
-    doc.spans[key] = SpanGroup(doc, name=key, attrs={"scores": scores}, spans=made)
+    write_spans(doc, key, made, scores)
+    return made
+
+
+def write_spans(doc: Doc, key: str, spans: Sequence[Span], scores: list[float]) -> None:
+    doc.spans[key] = SpanGroup(doc, name=key, attrs={"scores": scores}, spans=spans)
 
 
 def write_ents(doc: Doc, key: str) -> None:

@@ -17,11 +17,11 @@ from ..jit import kernel
 from .candidates import FILLER, FIRST, INSIDE, LAST
 from .model import Layout, Scored
 
-PRUNING = 0.5
+PRUNING = 0.3
 
 
 class Gold(NamedTuple):
-    #: The nodes, by their end, with score 0.
+    #: The nodes, by their end, each with the handicap that is added to its score.
     nodes: Spans
     #: The rule parameters that they use.
     parameters: np.ndarray

@@ -19,7 +19,7 @@ from ..linear.weights import Weights, sum_rows
 from ..storage import State, checked
 from .candidates import FILLER, ROLES, find_candidates, summed, token_scores
 
-LOWEST = -5.5
+LOWEST = -5.0
 _REQUIRED = 25.0  # added to the score of a node that the user has fixed
 
 
@@ -79,12 +79,11 @@ def score_chart(
     bounds: np.ndarray,
     score_phrases: Callable[[np.ndarray, np.ndarray], np.ndarray],
     forced: Spans,
-    lowest: float = LOWEST,
     uncrossable: Iterable[tuple[int, int]] = (),
 ) -> Scored:
     """The chart for [tokens, columns] `raw` scores. A `forced` node's score is added to its own."""
     scores = token_scores(raw, layout.token_parts, bounds)
-    local, marked = find_candidates(scores, layout.length, lowest, forced)
+    local, marked = find_candidates(scores, layout.length, LOWEST, forced)
     pairs = local.start.astype(np.int64) << 32 | local.end
     distinct, phrase = np.unique(pairs, return_inverse=True)
     by_phrase = score_phrases(distinct >> 32, distinct & 0xFFFFFFFF)

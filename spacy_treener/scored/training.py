@@ -11,6 +11,7 @@ from ..features.phrases import phrase_keys
 from ..grammar.nesting import Nesting, parameters_of
 from ..grammar.spans import Spans
 from ..linear.learner import DenseLearner, Learner, dropped
+from ..linear.rarity import Rarity, draw_cutoff
 from ..linear.schedule import Schedule, Trained, batches_of, run
 from ..linear.weights import Weights
 from ..trees.nodes import Node
@@ -20,6 +21,8 @@ from .model import Layout, ScoredChart, label_parts, score_chart
 
 _STEP = 120  # tokens
 _WIDEST = 40
+#: Gold nodes must win by this much (softmax-margin). Without it the chart is timid on new text.
+_MARGIN = 3.0
 
 
 def train_chart(
@@ -47,7 +50,7 @@ def gold_of(nesting: Nesting, nodes: Sequence[Node], origin: int, length: int) -
             nesting.numbers[node.label] if branches else -1
         )
         parameters += [nesting.parameters[p] for p in own if p in nesting.parameters]
-    rows = [(n.start - origin, n.end - origin, nesting.numbers[n.label], 0) for n in nodes]
+    rows = [(n.start - origin, n.end - origin, nesting.numbers[n.label], -_MARGIN) for n in nodes]
     rows.sort(key=lambda row: row[1])
     return Gold(Spans.from_rows(rows), np.array(parameters, np.int32), fillers)
 
@@ -71,7 +74,10 @@ class _Trainee:
         self.rules = DenseLearner(rules, schedule.learn_rate)
         parts = self.tokens.parts, self.spans.parts
         self.layout = Layout.of(nesting, *parts, self.length.values, self.rules.values)
+        self.token_rarity = Rarity(len(data.tokens), self.tokens.index.size)
+        self.span_rarity = Rarity(len(data.tokens), self.spans.index.size)
         self.active = self.tokens.add_blocks(extractor.key_blocks(data.tokens))
+        self.token_rarity.note(self.active, np.arange(len(data.tokens)))
         starts = np.array([node.start for node in data.nodes])
         self.gold = {}
         for bounds in batches:
@@ -86,13 +92,16 @@ class _Trainee:
 
     def step(self, bounds: np.ndarray) -> float:
         origin, gold, share = bounds[0], self.gold[bounds[0]], self.schedule.dropout
-        active = dropped(self.active[origin : bounds[-1]], share, self.random)
+        cutoff = draw_cutoff(self.random)
+        active = self.token_rarity.hide(self.active[origin : bounds[-1]], cutoff)
+        active = dropped(active, share, self.random)
         phrases = np.zeros((0, 0), np.int32)
 
         def score_phrases(start: np.ndarray, end: np.ndarray) -> np.ndarray:
             nonlocal phrases
-            keys = phrase_keys(self.data.tokens, start + origin, end + origin)
-            phrases = dropped(self.spans.add(keys), share, self.random)
+            phrases = self.spans.add(phrase_keys(self.data.tokens, start + origin, end + origin))
+            self.span_rarity.note(phrases, start + origin)
+            phrases = dropped(self.span_rarity.hide(phrases, cutoff), share, self.random)
             return self.spans.scores(phrases)
 
         raw = self.tokens.scores(active)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..crf.lattice import Lattice
 from ..crf.tagger import Tagged, Tagger
+from ..crf.trellis import Beam
 from ..features.tokens import Tokens
 from ..forest import Forest, best_items, k_best
 from ..parsing.builder import Builder, Decoding
@@ -19,7 +20,7 @@ from ..scoring import slot_errors
 from ..trees.nodes import Node
 
 PIECE = 25  # the fewest words in a piece, but for the last
-_BEAM = 16.0
+_BEAM = Beam(16.0, 48)
 _RULED_OUT = -1e6  # finite, for `k_best` takes differences of scores
 
 

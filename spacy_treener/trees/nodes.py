@@ -1,6 +1,5 @@
 """Labelled spans in preorder: the flat form of an entity tree."""
 
-from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, groupby
@@ -57,14 +56,13 @@ def _cross(nodes: Sequence[Node]) -> bool:
 
 def _without_crossing(nodes: list[Node]) -> list[Node]:
     # Taken longest first, a span crosses a kept one exactly when a kept edge lies inside it.
-    edges: list[int] = []
-    dropped = set()
+    rank = {edge: n for n, edge in enumerate(sorted({edge for node in nodes for edge in node[:2]}))}
+    is_kept, dropped = bytearray(len(rank)), set()
     for node in sorted(nodes, key=lambda node: (node.start - node.end, node.start)):
-        if bisect_left(edges, node.start + 1) < bisect_left(edges, node.end):
+        if is_kept.find(1, rank[node.start] + 1, rank[node.end]) >= 0:
             dropped.add(node[:2])
         else:
-            insort(edges, node.start)
-            insort(edges, node.end)
+            is_kept[rank[node.start]] = is_kept[rank[node.end]] = 1
     return [node for node in nodes if node[:2] not in dropped]
 
 
