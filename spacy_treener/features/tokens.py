@@ -35,7 +35,7 @@ class Tokens:
         return len(self.types)
 
     @classmethod
-    def of(cls, docs: Sequence[Doc]) -> "Tokens":
+    def of(cls, docs: Sequence[Doc], *, as_written: bool = False) -> "Tokens":
         columns = [ORTH, SPACY]
         table = np.concatenate([doc.to_array(columns).reshape(-1, 2) for doc in docs])
         sizes = np.fromiter(map(len, docs), np.int64, len(docs))
@@ -52,7 +52,8 @@ class Tokens:
         gaps[bounds[1:][sizes > 0] - 1] = _SPACE
         kept = np.concatenate([[0], np.cumsum(~blank)])
         tokens = cls(kept[bounds], places[~blank], words, types[~blank], gaps[~blank])
-        tokens._mend_broken_words()
+        if not as_written:
+            tokens._mend_broken_words()
         return tokens
 
     def stems(self) -> np.ndarray:

@@ -65,8 +65,9 @@ class TreeRuler(Component):
         return {} if losses is None else losses
 
     def predict(self, docs: Sequence[Doc]) -> Prediction:
-        tokens = Tokens.of(docs)
-        return tokens, *self._trained().apply(docs, tokens, self.ignore_case)
+        tokens = Tokens.of(docs, as_written=True)
+        tree, entries = self._trained().apply(docs, tokens, self.ignore_case)
+        return tokens, tree, entries
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Prediction) -> None:
         tokens, tree, entries = predictions

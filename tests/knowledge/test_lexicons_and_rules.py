@@ -82,6 +82,11 @@ def test_entries_match_under_any_tokenization_but_not_across_a_space(load):
     assert found(nlp("de main, demains")) == []
 
 
+def test_rules_see_the_halves_of_a_broken_word_as_they_are_written(load):
+    nlp = load([rule("whole", "Berne"), rule("broken", {"ORTH": "Ber"}, "-", "ne")])
+    assert found(nlp("Ber-\nne")) == [("broken", "Ber-\nne")]
+
+
 def test_only_a_capital_in_an_entry_insists_on_its_case(load, monkeypatch):
     nlp = load(a_txt="Paris\nmai\n")
     assert [text for _, text in found(nlp("paris PARIS Mai"))] == ["PARIS", "Mai"]
