@@ -13,7 +13,7 @@ from ..linear.weights import Weights, sum_rows
 from ..storage import State, checked
 from .logistic import Cases
 
-SMOOTHING = 0.1
+SMOOTHING = 0.02
 
 
 @dataclass

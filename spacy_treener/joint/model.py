@@ -119,7 +119,7 @@ def fit_joint(
         train.data,
         held,
         trainer="sparse",
-        schedule=CrfSchedule(max_epochs=schedule.max_epochs),
+        schedule=CrfSchedule(),
         seed=seed,
         start=start and start.tagger.crf,
     )
