@@ -13,6 +13,7 @@ import random
 import re
 import time
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from spacy.training import Example
@@ -57,24 +58,30 @@ def sentences(documents):
     return list(by_sentence(marked, Losses()))
 
 
-def build(preset, overrides):
+def build(preset, overrides, vocab=True):
     config = load_config(preset_path(preset), overrides={**TOKENIZER, **overrides})
-    return load_model_from_config(config, auto_fill=True)
+    return load_model_from_config(config, vocab=vocab, auto_fill=True)
 
 
 class Bench:
-    def __init__(self, corpus, rules, split, overrides=None):
-        self.rules, self.overrides = rules, overrides or {}
+    def __init__(self, corpus, rules, split):
+        self.rules, self.blank = rules, build("cascade", {})
         self.train, self.dev = (list(read(corpus / f"{part}.spacy")) for part in ("train", "dev"))
         self.gold = self.dev if split == "dev" else list(read(corpus / f"{split}.spacy"))
         self.sentences = sentences(self.train)
 
+    @cache  # noqa: B019
+    def examples(self, size, draw):
+        """Train and dev. Every pipeline shares their vocabulary, and none changes them."""
+        parts = self.train, self.dev
+        if size != "all":
+            parts = random.Random(draw).sample(self.sentences, int(size)), []
+        nlp = self.blank
+        return [[Example(nlp.make_doc(d.text), to_doc(d, nlp)) for d in part] for part in parts]
+
     def fit(self, system, train, dev):
         preset, overrides, has_rules = SYSTEMS[system]
-        nlp = build(preset, {**overrides, **self.overrides})
-        train, dev = (
-            [Example(nlp.make_doc(d.text), to_doc(d, nlp)) for d in part] for part in (train, dev)
-        )
+        nlp = build(preset, overrides, self.blank.vocab)
         get_examples = lambda: train  # noqa: E731
         for name, pipe in nlp.pipeline:
             if name != "treener_rules":
@@ -90,22 +97,22 @@ class Bench:
 
     def run(self, system, size, draw):
         """Yield each row that one training gives: its name, its predictions and CPU seconds."""
-        train, dev = self.train, self.dev
-        if size != "all":
-            train, dev = random.Random(draw).sample(self.sentences, int(size)), []
+        train, dev = self.examples(size, draw)
         started = time.process_time()
-        nlp = self.fit(system, *(([], []) if system == "rules alone" else (train, dev)))
+        nlp = self.fit(system, train, dev)
         seconds = time.process_time() - started
         yield system, self.predict(nlp), seconds
         if system == "accurate":
-            cascade = build("cascade", {}).from_bytes(nlp.to_bytes(exclude=["tokenizer"]))
+            cascade = build("cascade", {}).from_bytes(nlp.to_bytes(exclude=["tokenizer", "vocab"]))
             yield "CRF", self.predict(cascade), None
 
 
 def measure(bench, systems, size, draws):
-    """Each row's table cell. Draws are pooled, document by document, for the paired test."""
+    """Each row's cell: the mean over the draws, and a paired test for each draw."""
     found, seconds = {}, {}
     for system in systems:
+        if system == "markers, no word features" and size != "all":
+            continue
         for draw in range(1 if system == "rules alone" else draws):
             for row, predicted, seconds[row] in bench.run(system, size, draw):
                 found.setdefault(row, []).append(predicted)
@@ -146,8 +153,8 @@ def main():
     print("SER / F (F less `accurate`'s in each draw, * if p < 0.05), CPU time to train\n")
     print(f"| System | {' | '.join(options.sizes)} |\n|---|{'---|' * len(columns)}")
     for row in ROWS:
-        if row in columns[0]:
-            print(f"| {row} | {' | '.join(column[row] for column in columns)} |")
+        if row in columns[-1]:
+            print(f"| {row} | {' | '.join(column.get(row, '') for column in columns)} |")
 
 
 if __name__ == "__main__":

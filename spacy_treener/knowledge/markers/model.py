@@ -56,7 +56,7 @@ class Bias(NamedTuple):
     """Two corrections for what independent markers get wrong."""
 
     #: Added for each run: the two ends of a doubtful entity pay twice for one doubt.
-    run: float = 1.5
+    run: float = 0.75
     #: Taken off for each word of each node, or two stray markers would pair at any distance.
     word: float = 0.03
 

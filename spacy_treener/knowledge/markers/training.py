@@ -10,18 +10,20 @@ from ...features.dataset import Dataset, f_score
 from ...features.extractor import Extractor
 from ...features.settings import FeatureSettings, make_templates
 from ...linear.learner import Learner, dropped
+from ...linear.rarity import Rarity, draw_cutoff
 from ...linear.schedule import Schedule, Trained, run
 from .model import Bias, Candidates, Clues, MarkerModel
 from .regression import loss_and_gradient
 from .scheme import Scheme
 
 _STEP = 64  # tokens
-_BIASES = [Bias(*pair) for pair in product((0.0, 0.75, 1.5, 2.25, 3.0), (0.01, 0.1))]
+_BIASES = [Bias(*pair) for pair in product((-0.5, 0.0, 0.5, 1.0, 2.0), (0.01, 0.1))]
 
 
 @dataclass(frozen=True)
 class MarkerSchedule(Schedule):
     max_epochs: int = 8
+    learn_rate: float = 0.3
 
 
 def wordless_extractor(settings: FeatureSettings) -> Extractor:
@@ -42,13 +44,16 @@ class _Trainee:
         start: MarkerModel | None,
     ) -> None:
         self.clues, self.random, self.bias = clues, random, start.bias if start else Bias()
-        self.scheme = Scheme.of(train.nodes, start and start.scheme)
-        self.learner = Learner(self.scheme.parts, schedule, start and start.weights)
+        self.scheme = Scheme.of(train.nodes, start.scheme if start else None)
+        self.learner = Learner(self.scheme.parts, schedule, start.weights if start else None)
+        self.rarity = Rarity(len(train.tokens), self.learner.index.size)
         self.active = self.learner.add_blocks(keys)
+        self.rarity.note(self.active, np.arange(len(train.tokens)))
         self.gold = self.scheme.gold(train.nodes, len(train.tokens))
 
     def step(self, positions: np.ndarray) -> float:
-        active = dropped(self.active[positions], self.learner.schedule.dropout, self.random)
+        active = self.rarity.hide(self.active[positions], draw_cutoff(self.random))
+        active = dropped(active, self.learner.schedule.dropout, self.random)
         scores = self.learner.scores(active)
         loss, gradient = loss_and_gradient(scores, self.gold[positions], self.scheme.classes)
         self.learner.step(active, gradient)

@@ -37,8 +37,8 @@ def longest_matches(
     state = np.repeat(np.arange(len(passed)), [stretches.shape[1] for stretches in passed])
     order = np.lexsort((-end, state, start))
     steps = Steps(start[order], end[order], state[order])
-    positions = len(is_edge)
-    found = Matches(steps, *np.zeros((2, positions), np.int64), np.full(len(order), -1))
+    ends, firsts = np.zeros((2, len(is_edge)), np.int64)
+    found = Matches(steps, ends, firsts, np.full(len(order), -1))
     _reach(found, automaton.first, automaton.last, automaton.follows, is_edge, may_end)
     return found
 
