@@ -3,9 +3,11 @@
 from pathlib import Path
 
 import spacy
+from hypothesis import strategies as st
 from spacy.training import Example
 
 from spacy_treener.formats import read, to_doc
+from spacy_treener.trees.nodes import Node, nest
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "assets" / "demo"
@@ -27,3 +29,27 @@ def demo_examples(nlp, split, key="sc"):
 
 def spans_of(doc, key="sc"):
     return [(span.start, span.end, span.label_) for span in doc.spans[key]]
+
+
+LABELS = ["a", "b.c", "S", "O", "x^y", "p|q", "B-", "( )"]
+
+
+@st.composite
+def trees(draw, labels=tuple(LABELS), longest=9):
+    """(tokens, nodes in preorder): any tree, with unary chains and fillers."""
+    length = draw(st.integers(1, longest))
+    edges = st.lists(st.integers(0, length), min_size=2, max_size=2, unique=True).map(sorted)
+    spans = draw(st.lists(st.tuples(edges, st.sampled_from(labels)), max_size=8))
+    return length, nest(Node(start, end, label) for (start, end), label in spans)
+
+
+def derivations(forest, item):
+    """Every derivation of a forest's item, as (score, edges), by enumeration."""
+    if item < 0:
+        return [(0.0, ())]
+    return [
+        (float(forest.weight[edge]) + one + other, (edge, *these, *those))
+        for edge in range(forest.offsets[item], forest.offsets[item + 1])
+        for one, these in derivations(forest, forest.left[edge])
+        for other, those in derivations(forest, forest.right[edge])
+    ]

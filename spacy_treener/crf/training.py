@@ -24,7 +24,7 @@ TRAINERS = ("auto", "crfsuite", "sparse")
 #: CRFsuite's work grows as tokens x tags x (tags + features); this much takes about five seconds.
 _QUICK = 5e7
 _TOKENS_PER_USE = 100_000
-_SELECTING = 10  # the first incremental stage multiplies l1 by this
+_SELECTING = 15  # the first incremental stage multiplies l1 by this
 
 
 @dataclass(frozen=True)

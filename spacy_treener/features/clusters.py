@@ -78,7 +78,7 @@ class Clusters:
         from threadpoolctl import threadpool_limits
 
         unit = normalize(vectors).astype(np.float32)
-        sample = np.unique(unit[:_FITTED_ON], axis=0)
+        sample = np.unique(unit[:_FITTED_ON].round(3), axis=0)
         with threadpool_limits(1):  # Threads would add up the centres in an order of their own.
             classes = [
                 KMeans(min(k, len(sample)), init="random", n_init=1, max_iter=15, random_state=seed)

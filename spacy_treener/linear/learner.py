@@ -37,7 +37,7 @@ class Learner:
             values = start.values / self._kept
             self.rows = lay_out(start.lengths, columns, values, len(parts), spare=True)
             # The longer a row, the more it has seen, and the less a new example should move it.
-            self._squares = _DAMPING + start.lengths.astype(np.float32)
+            self._squares = _DAMPING + start.lengths.astype(np.float32) ** 2
         self._used = len(self.rows.values)
         self._totals = np.zeros(self._used, np.float32)
         self._snapshots = 0.0

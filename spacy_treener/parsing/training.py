@@ -21,9 +21,13 @@ from .combination import Combination
 from .evidence import Evidence
 from .regions import in_blocks
 
+_KEPT_ABOVE = 0.45  # for the chart alone, whose training margin makes it bold
+
 
 @dataclass(frozen=True)
 class ChartSchedule(Schedule):
+    max_epochs: int = 16
+    patience: int = 3
     learn_rate: float = 0.12
     em_iterations: int = 0
 
@@ -81,7 +85,7 @@ def _gold(nesting: Nesting, dev: Dataset) -> set[tuple[int, int, int | str]]:
 
 
 def _judge(nesting: Nesting, extractor: Extractor, dev: Dataset) -> Callable[[ScoredChart], float]:
-    gold, threshold = _gold(nesting, dev), Combination.even(1).threshold
+    gold = _gold(nesting, dev)
 
     def judge(chart: ScoredChart) -> float:
         found = set()
@@ -90,7 +94,7 @@ def _judge(nesting: Nesting, extractor: Extractor, dev: Dataset) -> Callable[[Sc
             nodes = chart.posteriors(
                 extractor, dev.tokens, positions, bounds - bounds[0], Spans.of()
             )
-            found |= {row[:3] for row in nodes.take(nodes.score > threshold).rows()}
+            found |= {row[:3] for row in nodes.take(nodes.score > _KEPT_ABOVE).rows()}
         return f_score(gold, found)
 
     return judge
