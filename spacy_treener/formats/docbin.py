@@ -133,6 +133,10 @@ def read(source: Source) -> Iterator[Document]:
 
 
 def write(documents: Iterable[Document], path: Path, options: Options, losses: Losses) -> None:
+    path.write_bytes(packed(documents, options, losses).to_bytes())
+
+
+def packed(documents: Iterable[Document], options: Options, losses: Losses) -> DocBin:
     nlp = blank(options.lang)
     docs = DocBin(attrs=["ORTH", "SENT_START"], store_user_data=True)
     for document in documents:
@@ -142,4 +146,4 @@ def write(documents: Iterable[Document], path: Path, options: Options, losses: L
             raise TreenerError(
                 f"{document.place}: a DocBin cannot hold a field: {error}."
             ) from None
-    path.write_bytes(docs.to_bytes())
+    return docs

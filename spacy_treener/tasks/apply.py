@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Losses, TreenerError
-from ..formats import catalog, read, write
+from ..files import replacing
+from ..formats import catalog, docbin, read, write
+from ..formats.options import Options
 from ..formats.writing import check_target, format_for, text_output
 from ..progress import progress, say
 from ..trees.document import Document
@@ -88,6 +90,13 @@ def write_batches(job: Job, batches: Iterable[Batch], path: Path, tally: Tally) 
                     raise TreenerError("A field holds half a character. Mend the input.") from error
                 if str(path) == "-":
                     file.flush()
+    elif job.format == "spacy":
+        with replacing(path) as fresh:
+            docs = docbin.packed([], Options(), tally.losses)
+            for part in outputs():
+                part.store_user_data = True  # A pickled DocBin keeps the data but forgets this.
+                docs.merge(part)
+            fresh.write_bytes(docs.to_bytes())
     else:
         documents = chain.from_iterable(outputs())
         write(documents, path, job.format, losses=tally.losses, **worker(job).options)

@@ -13,7 +13,7 @@ from spacy.tokens import Doc
 
 from ..display.terminal import plain_text
 from ..errors import Losses, TreenerError
-from ..formats import catalog
+from ..formats import catalog, docbin
 from ..formats.options import Options
 from ..formats.source import note
 from ..formats.words import on_characters
@@ -51,7 +51,7 @@ class Job:
 
 
 class Batch(NamedTuple):
-    #: The finished text for a format that is `BY_DOCUMENT`, else the tagged documents.
+    #: Text for a format that is `BY_DOCUMENT`, a DocBin for spaCy's, else the tagged documents.
     output: Any
     documents: int
     words: int
@@ -78,15 +78,14 @@ class Worker:
         return {getattr(pipe, setting, None) or "" for _, pipe in self._nlp.pipeline} - {""}
 
     def run(self, documents: Sequence[Document]) -> Batch:
-        nlp, format, losses = self._nlp, self._job.format, Losses(strict=self._job.strict)
+        nlp, losses = self._nlp, Losses(strict=self._job.strict)
         tagged, words = [], 0
         # A memory zone belongs to the whole pipeline, so threads take turns.
         with self._lock, nlp.memory_zone() if len(nlp.vocab) > self._kept else nullcontext():
             for document, doc in zip(documents, nlp.pipe(list(map(self._doc, documents)))):
                 tagged.append(self._tagged(document, doc, losses))
                 words += len(doc)
-        output = self._text(tagged, losses) if format in BY_DOCUMENT else tagged
-        return Batch(output, len(documents), words, losses)
+        return Batch(self._output(tagged, losses), len(documents), words, losses)
 
     def _doc(self, document: Document) -> Doc:
         try:
@@ -119,13 +118,18 @@ class Worker:
             nodes = nest(nodes, None, losses, place)
         return replace(document, nodes=nodes, tokens=tokens, groups=others | groups)
 
-    def _text(self, documents: Sequence[Document], losses: Losses) -> str:
-        format = self._job.format
+    def _output(self, documents: list[Document], losses: Losses) -> Any:
+        format, options = self._job.format, Options(**self.options)
         if format == READABLE:
             return "".join(f"{plain_text(document)}\n\n" for document in documents)
+        ready = (fitted(document, format, losses) for document in documents)
+        if format == "spacy":
+            return docbin.packed(ready, options, losses)
+        if format not in BY_DOCUMENT:
+            return documents
         file, write = io.StringIO(newline=""), catalog.FORMATS[format].write
         assert write
-        write((fitted(d, format, losses) for d in documents), file, Options(**self.options), losses)
+        write(ready, file, options, losses)
         return file.getvalue()
 
 
