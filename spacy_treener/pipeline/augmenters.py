@@ -57,7 +57,7 @@ def create_speech_augmenter(level: float = 1.0) -> Augmenter:
 
 
 @registry.augmenters("treener.ocr_augmenter.v1")
-def create_ocr_augmenter(level: float = 1.0, rate: float = 0.04) -> Augmenter:
+def create_ocr_augmenter(level: float = 1.0, rate: float = 0.15) -> Augmenter:
     """Copy a share `level` of the examples with a share `rate` of their characters misread."""
     require(0 <= level <= 1, "level", "from 0 to 1")
     require(0 <= rate <= 1, "rate", "from 0 to 1")

@@ -1,0 +1,45 @@
+"""What the scripts that train a preset several times over have in common."""
+
+import argparse
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import spacy
+from spacy.language import Language
+
+from spacy_treener.display.tables import percent
+from spacy_treener.tasks.presets import preset_path
+from spacy_treener.tasks.train import train
+
+SPLITS = ("train", "dev", "test")
+
+
+def add_corpus(parser: argparse.ArgumentParser, name: str) -> None:
+    def folder(text: str) -> Path:
+        for split in SPLITS:
+            if not (path := Path(text, f"{split}.spacy")).is_file():
+                parser.error(f"{path} is missing; make it with `treener convert`")
+        return Path(text)
+
+    parser.add_argument(name, type=folder, help="a folder of train.spacy, dev.spacy and test.spacy")
+
+
+def trained(corpus: Path, preset: str, lang: str, overrides: dict[str, Any]) -> Language:
+    """What `treener train` makes of the corpus."""
+    with tempfile.TemporaryDirectory() as folder:
+        model, dev = Path(folder, "model"), corpus / "dev.spacy"
+        config = preset_path(preset)
+        train(corpus / "train.spacy", model, config, dev=dev, lang=lang, overrides=overrides)
+        return spacy.load(model)
+
+
+def percents(scores: Mapping[str, Any], *names: str) -> list[str]:
+    return [percent(scores.get(name)) for name in names]
+
+
+def table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Markdown, with names to the left and figures to the right."""
+    rule = ["---", *["---:"] * (len(heading) - 1)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in [heading, rule, *rows])
