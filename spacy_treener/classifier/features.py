@@ -96,7 +96,8 @@ def _words(own: _Places, columns: dict[str, np.ndarray]) -> dict[str, np.ndarray
 def _relatives(
     own: _Places, every: _Places, columns: dict[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
-    stem, described = columns["stem"], {}
+    stem = columns["stem"]
+    described: dict[str, np.ndarray] = {}
     for name, other in (("parent", own.parent), ("child", own.children), ("fuller", own.fuller)):
         other = other.reshape(len(other), -1)
         start, end, exists = every.start[other], every.end[other], other >= 0

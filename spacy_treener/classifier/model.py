@@ -60,7 +60,7 @@ class Classifier:
         rich = isinstance(self.model, Weights)
         for keys in span_key_blocks(self.extractor, tokens, spans, rich=rich):
             allowed = _allowed(self._families, spans[len(verdicts) : len(verdicts) + len(keys)])
-            is_known = allowed.any(axis=1)
+            is_known = allowed.sum(axis=1) > 0
             chances = softmax(self._scores(keys), allowed | ~is_known[:, None])
             best = zip(chances.argmax(axis=1).tolist(), chances.max(axis=1).tolist(), is_known)
             verdicts += [Verdict(self.classes[c], p) if known else None for c, p, known in best]
@@ -118,7 +118,7 @@ def fit_classifier(
     start: Classifier | None = None,
 ) -> Classifier:
     """Learn from the gold spans, as the paper does. `start` keeps its method and its classes."""
-    before = start and start.model
+    before = start.model if start else None
     is_logistic = isinstance(before, Weights) if start else method == "logistic"
     refines = start.refines if start else refines
     seen = sorted(set(_chains(phrases(train.nodes, refines))))

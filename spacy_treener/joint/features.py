@@ -62,10 +62,9 @@ def words_of(tokens: Tokens) -> Words:
     """From tokens that have their guessed tags."""
     cluster = next((n for n in ("vector128", "cluster128") if n in tokens.names), "stem")
     columns = [tokens.names.index(name) for name in ("lower", "guess", cluster, "brief")]
-    is_mark = np.array([not any(map(str.isalnum, word[:20])) for word in tokens.words], np.bool_)
-    return Words(
-        np.ascontiguousarray(tokens.values[:, columns]), is_mark[tokens.types], tokens.bounds
-    )
+    types, which = np.unique(tokens.types, return_inverse=True)
+    is_mark = np.array([not any(map(str.isalnum, tokens.words[n][:20])) for n in types.tolist()])
+    return Words(np.ascontiguousarray(tokens.values[:, columns]), is_mark[which], tokens.bounds)
 
 
 def rule_views(rules: Sequence[Rule]) -> np.ndarray:

@@ -18,7 +18,7 @@ from ..parsing.builder import Builder, Decoding
 from ..parsing.evidence import Evidence
 from ..parsing.training import ChartSchedule, calibrate, fit_builder
 from ..storage import State
-from ..trees.nodes import Node, preorder
+from ..trees.nodes import Node, nest, preorder
 from ..trees.representations import get_representation
 from .evalb import brackets
 from .parser import Parser, as_sentences
@@ -69,7 +69,7 @@ class JointModel:
             if parse is not None:
                 parsed[at:until] = True
                 entities += shifted(parse.entities, at - origin)
-                phrases += shifted(preorder([*parse.phrases, *parse.tags]), at - origin)
+                phrases += shifted(nest([*parse.phrases, *parse.tags]), at - origin)
         names = self.builder.nesting.labels
         rest = fallback.take(~parsed[fallback.start]).rows()
         entities += [Node(start, end, names[label], score) for start, end, label, score in rest]
@@ -121,7 +121,7 @@ def fit_joint(
         trainer="sparse",
         schedule=CrfSchedule(),
         seed=seed,
-        start=start and start.tagger.crf,
+        start=start.tagger.crf if start else None,
     )
     builder, _ = fit_builder(
         title,
@@ -132,7 +132,7 @@ def fit_joint(
         None,
         schedule=ChartSchedule(),
         seed=seed,
-        start=start and start.builder,
+        start=start.builder if start else None,
     )
     if dev is not None:
         evidence = Evidence(dev.data.tokens, tagger.tag(dev.docs))
@@ -140,7 +140,7 @@ def fit_joint(
     if start is not None and not train.sentences:
         return JointModel(start.parser, tagger, builder)
     judge = judging(extractor, dev.data.tokens, dev.sentences) if dev and dev.sentences else None
-    tokens, before = train.data.tokens, start and start.parser
+    tokens, before = train.data.tokens, start.parser if start else None
     trained = train_parser(title, extractor, tokens, train.sentences, schedule, seed, judge, before)
     return JointModel(trained.model, tagger, builder)
 
@@ -153,7 +153,8 @@ def judging(
     gold = [(without_possessives(s.phrases), s.entities, s.start) for s in sentences]
 
     def scored(trees: Iterable[tuple[list[Node], list[Node], int]]) -> tuple[set, set]:
-        phrases, entities = set(), set()
+        phrases: set = set()
+        entities: set = set()
         for n, (sentence, (own, named, start)) in enumerate(zip(sentences, trees)):
             phrases.update((n, node) for node in brackets(own, sentence.tags, start))
             entities.update((n, node[:3]) for node in shifted(named, -start))

@@ -13,7 +13,7 @@ from ..linear.learner import DenseLearner, Learner, dropped
 from ..linear.schedule import Schedule, Trained, run
 from ..linear.weights import Weights
 from ..progress import say
-from .features import words_of
+from .features import Words, words_of
 from .gradient import Gold, gradient
 from .grafting import Derivation, graft
 from .grammar import JointGrammar
@@ -65,7 +65,7 @@ def train_parser(
     tags = np.array([number[tag] for sentence in sentences for tag in sentence.tags])
     cases = Cases(extractor.keys(tokens, np.arange(len(tokens))), tags)
     tagger, guesses = fit_tags(
-        f"{title} tags", grammar.tags, cases, seed, start and start.tag_weights
+        f"{title} tags", grammar.tags, cases, seed, start.tag_weights if start else None
     )
     del cases
     tokens = with_guesses(tokens, guesses, grammar.tags)
@@ -137,8 +137,10 @@ class _Trainee:
         self.grammar, self.tagger, self.priors = grammar, tagger, priors
         self.data, self.schedule, self.random = tokens, schedule, random
         self.labels, self.words = Labels.of(grammar), words_of(tokens)
-        self.tokens = Learner(self.labels.token_parts, schedule, start and start.token_weights)
-        self.spans = Learner(self.labels.parts, schedule, start and start.span_weights)
+        self.tokens = Learner(
+            self.labels.token_parts, schedule, start.token_weights if start else None
+        )
+        self.spans = Learner(self.labels.parts, schedule, start.span_weights if start else None)
         bits = np.clip((16 * len(tokens)).bit_length(), *_RULE_BITS)
         # A key's low bits choose its weight, so copies of a table make a larger one that agrees.
         rules = start.rule_weights if start else np.zeros(1)
@@ -152,7 +154,7 @@ class _Trainee:
         """`bounds` are the numbers of the first sentence and of the one after the last."""
         gold, share = self.gold[bounds[0]], self.schedule.dropout
         tokens, here = self.data.texts(*bounds), slice(*self.data.bounds[bounds])
-        words = self.words._make([self.words.values[here], self.words.is_mark[here], tokens.bounds])
+        words = Words(self.words.values[here], self.words.is_mark[here], tokens.bounds)
         active = dropped(self.active[here], share, self.random)
         keys = all_span_keys(tokens, words, tokens.bounds)
         known = self.spans.index.find(keys)

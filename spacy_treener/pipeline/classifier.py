@@ -9,20 +9,17 @@ from spacy.tokens import Doc
 
 from ..classifier.model import METHODS, Classifier, ClassifierSchedule, fit_classifier, phrases
 from ..features.dataset import Dataset
-from ..features.extractor import Extractor
-from ..features.settings import FeatureSettings
 from ..settings import overridden, require
 from ..storage import State
 from ..trees.document import token_nodes
 from ..trees.nodes import Node, components, preorder
-from .component import Component
 from .examples import Annotated
 from .extensions import mark_tree
-from .pairing import Paired
+from .featured import Featured
 from .writing import warn_of_missing_inputs, write_ents, write_group
 
 
-class SpanClassifier(Component):
+class SpanClassifier(Featured):
     factory = "treener_classifier"
 
     def __init__(
@@ -40,12 +37,11 @@ class SpanClassifier(Component):
         training: dict[str, Any],
         scorer: Callable[..., Any] | None,
     ) -> None:
-        super().__init__(nlp, name, scorer)
+        super().__init__(nlp, name, scorer, features)
         require(method in METHODS, "method", f"one of {', '.join(METHODS)}")
         self.spans_key, self.input_key = spans_key, input_key or spans_key
         self.components_key, self.annotate_ents = components_key, annotate_ents
         self._method, self._refine = method, refine
-        self._features = overridden(FeatureSettings(), features, "features")
         self._schedule = overridden(ClassifierSchedule(), training, "training")
 
     def predict(self, docs: Sequence[Doc]) -> list[list[Node]]:
@@ -103,23 +99,15 @@ class SpanClassifier(Component):
         innermost = components(token_nodes(doc, self.spans_key))
         return [n[:3] for n in innermost] == [n[:3] for n in token_nodes(doc, self.components_key)]
 
-    def _feeds_on(self, earlier: Any) -> bool:
-        return bool(self._features.span_groups or self._features.functions) or (
-            self._features.tags and not isinstance(earlier, Paired)
-        )
-
     def _fit(
         self, train: Annotated, dev: Annotated | None, seed: int, start: Classifier | None
     ) -> Classifier:
-        if start is None:
-            extractor = Extractor.fit(self._features, train.docs, train.trees, seed=seed)
-        else:
-            extractor = start.extractor.extended(train.docs, train.trees)
+        extractor = self._extractor(train, seed, start.extractor if start else None)
         return fit_classifier(
             self.name,
             extractor,
             Dataset.of(extractor, train.docs, train.trees, training=True),
-            dev and Dataset.of(extractor, dev.docs, dev.trees, training=False),
+            Dataset.of(extractor, dev.docs, dev.trees, training=False) if dev else None,
             method=self._method,
             refines=self._refine,
             schedule=self._schedule,

@@ -14,7 +14,6 @@ from spacy.training import Example
 from ..errors import Losses, TreenerError
 from ..features.dataset import Dataset
 from ..features.extractor import Extractor
-from ..features.settings import FeatureSettings
 from ..features.tokens import Tokens
 from ..joint.model import JointModel, Treebank, fit_joint
 from ..joint.training import JointSchedule
@@ -24,10 +23,9 @@ from ..settings import overridden, require
 from ..storage import State
 from ..trees.document import char_nodes
 from ..trees.nodes import Node, preorder
-from .component import Component
 from .examples import Annotated, on_predicted_text, on_tokens
 from .extensions import mark_tree
-from .pairing import Paired
+from .featured import Featured
 from .writing import warn_of_missing_inputs, write_ents, write_group
 
 #: A group's spans as (start, end, label), and their scores.
@@ -42,7 +40,7 @@ class Parsed(Annotated):
     syntax: list[tuple[list[Node], list[Node]]]
 
 
-class JointParser(Component):
+class JointParser(Featured):
     factory = "treener_joint"
 
     def __init__(
@@ -58,12 +56,11 @@ class JointParser(Component):
         training: dict[str, Any],
         scorer: Callable[..., Any] | None,
     ) -> None:
-        super().__init__(nlp, name, scorer)
+        super().__init__(nlp, name, scorer, features)
         require(phrases_key != spans_key, "phrases_key", "other than spans_key")
         require(1 <= max_length <= _LONGEST, "max_length", f"from 1 to {_LONGEST}")
         self.spans_key, self.phrases_key = spans_key, phrases_key
         self.max_length, self.annotate_ents = max_length, annotate_ents
-        self._features = overridden(FeatureSettings(), features, "features")
         self._schedule = overridden(JointSchedule(), training, "training")
 
     def predict(self, docs: Sequence[Doc]) -> list[tuple[Group, Group]]:
@@ -83,11 +80,6 @@ class JointParser(Component):
             if self.annotate_ents:
                 write_ents(doc, self.spans_key)
 
-    def _feeds_on(self, earlier: Any) -> bool:
-        return bool(self._features.span_groups or self._features.functions) or (
-            self._features.tags and not isinstance(earlier, Paired)
-        )
-
     def _annotated(
         self, examples: Sequence[Example], labels: Sequence[str], report: bool = False
     ) -> Parsed:
@@ -106,10 +98,7 @@ class JointParser(Component):
                 f"{self.name} found no syntax trees in reference.spans[{self.phrases_key!r}] of "
                 "its examples: add them with `treener convert --trees`, or use another preset."
             )
-        if start is None:
-            extractor = Extractor.fit(self._features, train.docs, train.trees, seed=seed)
-        else:
-            extractor = start.tagger.extractor.extended(train.docs, train.trees)
+        extractor = self._extractor(train, seed, start.tagger.extractor if start else None)
         losses = Losses()
         treebank = self._treebank(extractor, train, losses, training=True)
         if start is None and not any(sentence.phrases for sentence in treebank.sentences):
