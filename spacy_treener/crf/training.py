@@ -29,6 +29,7 @@ _SELECTING = 15  # the first incremental stage multiplies l1 by this
 
 @dataclass(frozen=True)
 class CrfSchedule(Schedule):
+    max_tokens: int = 2_000_000
     learn_rate: float = 0.2
     incremental: bool = False
     c1: float = 0.05
@@ -54,6 +55,7 @@ def fit_tagger(
     start: Crf | None = None,
 ) -> Tagger:
     leaves = representation.tagged(train.nodes)
+    schedule = schedule.within(schedule.max_tokens, len(train.tokens))
     if start is not None:
         trainer = "sparse"  # CRFsuite cannot start from given weights.
     elif trainer == "auto":

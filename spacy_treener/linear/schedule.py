@@ -1,7 +1,7 @@
 """The training loop that the sparse CRF and the scored chart share."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -10,7 +10,11 @@ from ..progress import progress, say
 from ..settings import require
 
 Model = TypeVar("Model", covariant=True)
+Self = TypeVar("Self", bound="Schedule")
 SNAPSHOTS_PER_EPOCH = 2
+#: A dev F this close to the best is a tie, and then the longer-averaged model is the safer one.
+_TIE = 0.003
+_FEWEST_EPOCHS = 4
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,11 @@ class Schedule:
         require(self.learn_rate > 0, "learn_rate", "above 0")
         require(0 <= self.dropout < 1, "dropout", "at least 0 and under 1")
         require(min(self.l1, self.l2, self.prune) >= 0, "l1, l2 and prune", "0 or more")
+
+    def within(self: Self, budget: int, tokens: int) -> Self:
+        """Fewer epochs for a large corpus, which has made its steps after `budget` tokens."""
+        enough = max(_FEWEST_EPOCHS, round(budget / max(tokens, 1)))
+        return replace(self, max_epochs=min(self.max_epochs, enough))
 
 
 class Trainee(Protocol[Model]):
@@ -70,8 +79,8 @@ def run(
         model = trainee.averaged()
         f = judge(model)
         say(f"{line}  dev F {100 * f:.2f}")
-        if best is None or f >= best_f:
-            best, best_f = Trained(model, epoch), f
+        if best is None or f >= best_f - _TIE:
+            best, best_f = Trained(model, epoch), max(f, best_f)
         elif epoch - best.epochs >= schedule.patience and epoch >= schedule.max_epochs // 2:
             break
     return best or Trained(trainee.averaged(), schedule.max_epochs)

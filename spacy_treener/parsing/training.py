@@ -26,7 +26,8 @@ _KEPT_ABOVE = 0.45  # for the chart alone, whose training margin makes it bold
 
 @dataclass(frozen=True)
 class ChartSchedule(Schedule):
-    max_epochs: int = 16
+    max_epochs: int = 24
+    max_tokens: int = 4_500_000
     patience: int = 3
     learn_rate: float = 0.12
     em_iterations: int = 0
@@ -60,6 +61,7 @@ def fit_builder(
     builder = Builder(pcfg, nesting, start.combinations if start else combinations)
     if extractor is None:
         return builder, schedule.max_epochs
+    schedule = schedule.within(schedule.max_tokens, len(train.tokens))
     judge = None if dev is None else _judge(nesting, extractor, dev)
     chart = train_chart(
         title, nesting, extractor, train, schedule, seed, judge, start and start.chart

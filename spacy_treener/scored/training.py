@@ -19,7 +19,8 @@ from .candidates import ROLES
 from .gradient import Gold, gradient
 from .model import Layout, ScoredChart, label_parts, score_chart
 
-_STEP = 120  # tokens
+#: Tokens per step. A step has a fixed cost, so a large corpus takes longer ones.
+_SHORTEST_STEP, _LONGEST_STEP, _STEPS = 120, 300, 1000
 _WIDEST = 40
 #: Gold nodes must win by this much (softmax-margin). Without it the chart is timid on new text.
 _MARGIN = 3.0
@@ -36,7 +37,8 @@ def train_chart(
     start: ScoredChart | None = None,
 ) -> Trained[ScoredChart]:
     random = np.random.default_rng([seed, 1])
-    batches = batches_of(data.tokens.bounds, data.inside, _STEP)
+    step = min(max(_SHORTEST_STEP, len(data.tokens) // _STEPS), _LONGEST_STEP)
+    batches = batches_of(data.tokens.bounds, data.inside, step)
     trainee = _Trainee(nesting, extractor, data, batches, schedule, random, start)
     return run(title, trainee, batches, schedule, random, judge)
 
