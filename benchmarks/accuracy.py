@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import spacy
+from costs import megabytes
 from runs import table, trained
 
 from spacy_treener import Document, read, score
@@ -47,7 +48,7 @@ def measure(corpus: Path, lang: str, seed: int, folder: Path) -> dict[str, Any]:
     nlp = trained(corpus, "accurate", lang, {"system.seed": seed})
     result: dict[str, Any] = {"seconds": time.process_time() - started}
     nlp.to_disk(folder)
-    result["megabytes"] = sum(path.stat().st_size for path in folder.rglob("*")) / 1e6
+    result["megabytes"] = megabytes(folder)
     dev, test = (list(read(corpus / f"{split}.spacy")) for split in ("dev", "test"))
     result["dev_bins"] = reliability(dev, predict(nlp, dev)[0])
     for decoder in DECODERS:

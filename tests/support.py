@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from spacy.training import Example
 
 from spacy_treener.formats import read, to_doc
+from spacy_treener.tasks.presets import preset_path
 from spacy_treener.trees.nodes import Node, nest
 
 ROOT = Path(__file__).parent.parent
@@ -53,3 +54,21 @@ def derivations(forest, item):
         for one, these in derivations(forest, forest.left[edge])
         for other, those in derivations(forest, forest.right[edge])
     ]
+
+
+def preset_pipeline(name, **training):
+    """An untrained pipeline of a preset, with `training` settings for each model in it."""
+    config = spacy.util.load_config(preset_path(name))
+    config["nlp"]["tokenizer"] = {"@tokenizers": "treener.PunctuationTokenizer.v1"}
+    for section in config["components"].values():
+        if "training" in section:
+            section["training"].update(training)
+    return spacy.util.load_model_from_config(config, auto_fill=True)
+
+
+def preset_examples(nlp, limit):
+    """Demo examples that suit the pipeline: the joint parser needs the treebank's phrases."""
+    if "treener_joint" not in nlp.pipe_names:
+        return demo_examples(nlp, "train")[:limit]
+    bank = ROOT / "assets" / "demo-treebank"
+    return examples_of(nlp, read(bank / "train.xml", trees=str(bank / "train.ptb")))[:limit]

@@ -11,6 +11,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from costs import ONE_THREAD
+
 from spacy_treener import scoring
 from spacy_treener.errors import TreenerError
 from spacy_treener.trees.document import Document
@@ -23,7 +25,6 @@ WARM_UP_WORDS = 5_000
 # The plain recipe has no caches to warm, and is slow enough to be timed on part of the test set.
 PLAIN_WARM_UP_WORDS = 200
 PLAIN_TIMED_WORDS = 10_000
-ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")}
 
 
 @dataclass

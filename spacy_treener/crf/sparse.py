@@ -119,7 +119,7 @@ def _first_transitions(tags: TagSet, counts: np.ndarray, start: Crf | None) -> n
 
 
 def _nearest_tags(tags: TagSet, old: TagSet) -> np.ndarray:
-    """Each tag's number in an earlier model, or -1. A BIO model's B and I also stand for U and L."""
+    """Each tag's number in an earlier model, or -1. In BIO, B and I also stand for U and L."""
     numbers = {(position, old.leaves[leaf]): n for n, (position, leaf) in enumerate(old.tags)}
     fallback = {"U": "B", "L": "I"}
     return np.array(

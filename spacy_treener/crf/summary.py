@@ -13,7 +13,7 @@ _PER_LABEL = 15
 
 
 def summarise(crf: Crf, extractor: Extractor, tokens: Tokens) -> State:
-    """`strongest`: label -> [(feature, weight)]. `feature_types`: (type, weights, mean, mean size)."""
+    """`strongest` has (feature, weight) by label; `feature_types` (type, count, mean, size)."""
     from scipy.sparse import csr_matrix
 
     weights, templates = crf.weights, len(extractor.templates)
@@ -29,8 +29,10 @@ def summarise(crf: Crf, extractor: Extractor, tokens: Tokens) -> State:
     labels = np.array([leaf.label if leaf.kind == NODE else "" for leaf in leaves])
     strongest = {}
     for label in sorted(set(labels.tolist()) - {""}):
-        # A feature's weight for a label: the mean over the label's tags, less that for outside.
-        pull = matrix @ (crf.tag_columns[:, labels == label].mean(axis=1) - crf.tag_columns[:, 0])
+        # A feature's weight for a label: the mean over the label's tags, less that over all tags.
+        # Against outside alone, whatever marks any entity would head every label's list.
+        own = crf.tag_columns[:, labels == label].mean(axis=1)
+        pull = matrix @ (own - crf.tag_columns.mean(axis=1))
         rows = np.flatnonzero((pull > 0) & (example >= 0))
         strongest[label] = [
             (extractor.describe(tokens, *divmod(int(example[row]), templates)), float(pull[row]))

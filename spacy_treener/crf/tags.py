@@ -46,7 +46,7 @@ class TagSet:
         return tags
 
     def valid(self, follows: np.ndarray | None = None) -> np.ndarray:
-        """[tags + 1, tags + 1]: the well-formed transitions, between leaves that `follows` allows."""
+        """[tags + 1, tags + 1]: well-formed transitions between leaves that `follows` allows."""
         leaf = np.append(self.leaf, 0)
         opens, closes = np.append(self.opens, True), np.append(self.closes, True)
         between = closes[:, None] & opens[None, :]
@@ -69,7 +69,7 @@ class TagSet:
         return [[("tag", position, *self.leaves[leaf])] for position, leaf in self.tags]
 
     def shared_parts(self) -> list[list[Part]]:
-        """Each tag as parts that it shares with others, so that rare tags learn from common ones."""
+        """Each tag as parts that it shares with others, so rare tags learn from common ones."""
         dotted = [leaf.label for leaf in self.leaves] + [leaf.parent for leaf in self.leaves]
         families = {label.partition(".")[0] for label in dotted if "." in label}
         described: list[list[Part]] = [[("outside",)]]

@@ -1,6 +1,8 @@
 """The chart: CKY over a lattice of leaves, with unary chains, built left to right as a forest.
 
-    item(i, j, A) <- leaf(i, j, A)  |  item(i, j, B) by A -> B  |  item(i, k, B) item(k, j, C) by A -> B C
+    item(i, j, A) <- leaf(i, j, A)
+                   | item(i, j, B)                 by A -> B
+                   | item(i, k, B) item(k, j, C)   by A -> B C
     root(j)       <- root(i) item(i, j, A)
 
 The root is a loop over top-level items, so time is linear in the length of the text. Of the items
@@ -128,7 +130,7 @@ def _fill(
     waiting = np.empty((room, 5), np.int32)
     by_cell, by_head = np.full(positions, -1, np.int32), np.full(symbols, -1, np.int32)
     cells, heads = np.empty(positions, np.int32), np.empty(symbols, np.int32)
-    # Per position: its root, its number among the leaves' ends, and the items that may grow from it.
+    # Per position: its root, its number among the leaves' ends, and the items that may grow.
     root, column = np.full(positions, -1, np.int32), np.full(positions, 0, np.int32)
     growing, grow_from = np.empty(room, np.int32), np.full((positions, 2), 0, np.int32)
     ahead = np.empty(positions)

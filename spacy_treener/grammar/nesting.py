@@ -1,10 +1,10 @@
 """The grammar of which label may hold which, for choosing a tree among scored candidate nodes.
 
-    node(p)    -> bare(p) | node(c) | open(p)                       no child, one on the same words, more
+    node(p)    -> bare(p) | node(c) | open(p)        no child, one on the same words, more
     open(p)    -> first(p) filler(p) | open(p) filler(p) | {first, fillers, open}(p) node(c)
     first(p)   -> node(c)           fillers(p) -> filler(p) | fillers(p) filler(p)
 
-Each tree has one derivation. Rules that add a node have a parameter; those that add a filler do not.
+Each tree has one derivation. Rules that add a node have a parameter; those for fillers do not.
 """
 
 from collections.abc import Iterable, Sequence
@@ -50,7 +50,7 @@ def parameters_of(nodes: Sequence[Node]) -> list[list[Parameter]]:
 
 class Nesting:
     def __init__(self, labels: Sequence[str], seen: Iterable[Sequence[str]]) -> None:
-        """`labels` run from outer to inner on the same words; `seen` are the training parameters."""
+        """`labels` go from outer to inner on the same words; `seen` are training's parameters."""
         self.labels, size = list(labels), len(labels)
         self.numbers = number = {label: n for n, label in enumerate(labels)}
         self.seen = sorted({(role, parent, child) for role, parent, child in seen})

@@ -71,7 +71,7 @@ class Pcfg:
 
     @cached_property
     def leaf_priors(self) -> np.ndarray:
-        """[symbols] each terminal's log frequency, which the CRF's probabilities already include."""
+        """[symbols] each terminal's log frequency, which the CRF has already counted."""
         counts = np.zeros(len(self.names))
         for (_, children), count in self.counts.rules.items():
             for child in children:

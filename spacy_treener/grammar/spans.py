@@ -39,7 +39,7 @@ class Spans(NamedTuple):
     def keys(self) -> np.ndarray:
         """One number per (start, end, label), which sorts by start and then longest first."""
         start, end = self.start.astype(np.int64), self.end.astype(np.int64)
-        return (start << 36) | ((start - end + (1 << 23)) << 12) | self.label
+        return (start << 38) | ((start - end + (1 << 22)) << 16) | self.label
 
     def summed(self) -> "Spans":
         """Equal spans merged, their scores added."""

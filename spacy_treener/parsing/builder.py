@@ -21,6 +21,8 @@ from .evidence import Evidence
 from .leaves import chart_leaves
 from .regions import regions
 
+UNCALIBRATED = {"posterior": Combination.even(1), "scored": Combination.even(2)}
+
 
 class Decoding(NamedTuple):
     #: "best-path", "joint", "posterior" or "scored".
@@ -80,7 +82,7 @@ class Builder:
             ]
             tree = evidence.completed(nest(tree), self.nesting.numbers)
             top = score if top is None else top
-            # The smoothed grammar has several derivations per tree, and a long text has their product.
+            # A smoothed grammar derives a tree in several ways, and a long text multiplies them.
             repeats = repeats + 1 if tuple(tree) in seen else 0
             if repeats > 500:
                 return
@@ -143,10 +145,11 @@ class Builder:
     def from_state(cls, state: State) -> "Builder":
         pcfg = Pcfg.from_state(state["pcfg"])
         nesting = Nesting(pcfg.labels, state["nesting"])
-        combinations = {
-            name: Combination(checked(weights, np.float64, (None,)), float(threshold))
-            for name, (weights, threshold) in state["combinations"].items()
-        }
+        combinations = {}
+        for name, even in UNCALIBRATED.items():
+            weights, threshold = state["combinations"][name]
+            weights = checked(weights, np.float64, even.weights.shape)
+            combinations[name] = Combination(weights, float(threshold))
         if state["chart"] is None:
             return cls(pcfg, nesting, combinations)
         chart = ScoredChart.from_state(nesting, state["chart"])

@@ -32,7 +32,7 @@ class Combination(NamedTuple):
 
     @classmethod
     def fit(cls, features: np.ndarray, correct: np.ndarray, gold_nodes: int) -> "Combination":
-        """Logistic regression, drawn towards the even mean so that a small dev set does no harm."""
+        """Logistic regression, drawn towards the even mean so a small dev set does no harm."""
         from scipy.optimize import minimize
 
         prior = cls.even((features.shape[1] - CUES) // 2).weights

@@ -16,7 +16,7 @@ from ..scored.model import ScoredChart
 from ..scored.training import train_chart
 from ..settings import require
 from ..trees.representations import Representation
-from .builder import Builder, Decoding
+from .builder import UNCALIBRATED, Builder, Decoding
 from .combination import Combination
 from .evidence import Evidence
 from .regions import in_blocks
@@ -57,8 +57,7 @@ def fit_builder(
         say(f"{title} EM iteration {iteration}  log-likelihood {likelihood:,.1f}")
     seen = [parameter for own in parameters_of(train.nodes) for parameter in own]
     nesting = Nesting(labels, [*seen, *(start.nesting.seen if start else ())])
-    combinations = {"posterior": Combination.even(1), "scored": Combination.even(2)}
-    builder = Builder(pcfg, nesting, start.combinations if start else combinations)
+    builder = Builder(pcfg, nesting, start.combinations if start else dict(UNCALIBRATED))
     if extractor is None:
         return builder, schedule.max_epochs
     schedule = schedule.within(schedule.max_tokens, len(train.tokens))

@@ -21,7 +21,7 @@ from .augmenters import COPY
 #: The label of every node when only boundaries are learned.
 ANY_LABEL = "entity"
 _FEWEST_HELD_OUT = 100  # gold nodes; fewer would choose an epoch and a threshold by chance
-_MOST_LABELS = 4000
+_MOST_LABELS = 2000
 
 
 @dataclass

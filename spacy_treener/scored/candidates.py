@@ -16,6 +16,7 @@ from ..jit import kernel
 FIRST, LAST, INSIDE, FILLER = range(4)
 ROLES = ("first", "last", "inside", "filler")
 _MOST = 16  # candidates that end at one token
+_VERY_LONG, _ENDS_KEPT = 100, 4
 
 
 class TokenScores(NamedTuple):
@@ -53,6 +54,21 @@ def find_candidates(
     marked = np.empty(size, np.bool_)
     count = _find(scores, length, length.max(axis=1), lowest, forced, found, marked)
     return found.take(slice(count)), marked[:count]
+
+
+def without_endless_runs(found: Spans, marked: np.ndarray) -> tuple[Spans, np.ndarray]:
+    """Of the very long candidates from one start, keep the best few. A text that is all one name
+    has one for every end, and their total length would be quadratic."""
+    long = np.flatnonzero((found.end - found.start > _VERY_LONG) & ~marked)
+    if len(long) <= _ENDS_KEPT:
+        return found, marked
+    long = long[np.lexsort((-found.score[long], found.label[long], found.start[long]))]
+    later, earlier = long[_ENDS_KEPT:], long[:-_ENDS_KEPT]
+    beaten = (found.start[later] == found.start[earlier]) & (
+        found.label[later] == found.label[earlier]
+    )
+    kept = np.delete(np.arange(found.size), later[beaten])
+    return found.take(kept), marked[kept]
 
 
 @kernel

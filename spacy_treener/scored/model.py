@@ -17,7 +17,7 @@ from ..grammar.nesting import Fillers, Nesting
 from ..grammar.spans import Spans
 from ..linear.weights import Weights, sum_rows
 from ..storage import State, checked
-from .candidates import FILLER, ROLES, find_candidates, summed, token_scores
+from .candidates import FILLER, ROLES, find_candidates, summed, token_scores, without_endless_runs
 
 LOWEST = -5.0
 _REQUIRED = 25.0  # added to the score of a node that the user has fixed
@@ -84,6 +84,7 @@ def score_chart(
     """The chart for [tokens, columns] `raw` scores. A `forced` node's score is added to its own."""
     scores = token_scores(raw, layout.token_parts, bounds)
     local, marked = find_candidates(scores, layout.length, LOWEST, forced)
+    local, marked = without_endless_runs(local, marked)
     pairs = local.start.astype(np.int64) << 32 | local.end
     distinct, phrase = np.unique(pairs, return_inverse=True)
     by_phrase = score_phrases(distinct >> 32, distinct & 0xFFFFFFFF)

@@ -1,4 +1,4 @@
-"""What is particular to treener_crf and treener_pcfg. test_promises holds what all presets share."""
+"""What is particular to treener_crf and treener_pcfg; test_promises has the rest."""
 
 import gc
 import pickle
