@@ -1,6 +1,5 @@
 """What training the `cascade` preset costs, and what its options and features are worth.
 
-speed        the whole `treener train` command against 100 L-BFGS iterations of CRFsuite
 scale        the corpus repeated and perturbed up to the size of Quaero
 incremental  the incremental procedure against training at once (Dinarelli and Rosset 2011, Table 3)
 features     dev F without each family of features, and with EM
@@ -44,27 +43,6 @@ def run(corpus: Path, *options: object, train: Path | None = None, split: str = 
         nlp, gold = spacy.load(model), list(read(corpus / f"{split}.spacy"))
         features = len(nlp.get_pipe("treener_crf")._model.crf.weights.keys)
         return Run(cost, megabytes(model), features, score(gold, predict(nlp, gold)[0]))
-
-
-def speed(corpus: Path, lang: str) -> list[list[str]]:
-    from peers import plain
-    from peers.corpus import blank, tokenised
-    from sklearn_crfsuite import CRF as Crfsuite
-
-    docs = tokenised(blank(), corpus, "train")
-    rows = [plain.features([token.text for token in doc]) for doc in docs]
-    theirs = Crfsuite(
-        algorithm="lbfgs", c1=0.1, c2=0.1, max_iterations=2, all_possible_transitions=True
-    )
-    theirs.fit(rows, [plain.encode(doc)[0] for doc in docs])
-    # The first iteration also searches for a step size, so the second is the one that is timed.
-    hundred = 100 * theirs.training_log_.iterations[-1]["time"]
-    ours = run(corpus, "--lang", lang, split="test")
-    figures = hundred, ours.cost.cpu, hundred / ours.cost.cpu, ours.megabytes
-    return [
-        ["Corpus", "CRFsuite (s)", "`treener train` (s)", "Ratio", "Size (MB)", "Test F"],
-        [corpus.name, *(f"{n:,.0f}" for n in figures), f"{100 * ours.scores['f']:.1f}"],
-    ]
 
 
 def scale(corpus: Path, lang: str) -> list[list[str]]:
@@ -147,7 +125,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parts = {part.__name__: part for part in (speed, scale, incremental, features, pretrained)}
+    parts = {part.__name__: part for part in (scale, incremental, features, pretrained)}
     parser.add_argument("part", choices=parts)
     parser.add_argument("corpora", nargs="+", help="FOLDER:LANG, a folder of train/dev/test.spacy")
     parser.add_argument("--pipeline", default="fr_core_news_md")

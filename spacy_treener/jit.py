@@ -12,7 +12,7 @@ from .progress import say
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    options = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the installation nor the user's cache folder is writable.
@@ -24,8 +24,7 @@ def inline(function: Callable[..., Any]) -> Any:
     return numba.njit(inline="always")(function)
 
 
-@intrinsic
-def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Ask the processor for a contiguous array's flat `index` ahead of its use. Weights are read
     at random, so waiting for memory is most of the work. Any index is safe: nothing is read."""
 
@@ -40,6 +39,9 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, index), generate
+
+
+prefetch: Any = intrinsic(_prefetch)
 
 
 class _Notice(event.Listener):

@@ -65,7 +65,7 @@ class _Trainee:
         parts = [*(start.weights.parts if start else ()), *(p for own in described for p in own)]
         parts += _common_pairs(self.tags, counts) if label_bigrams else []
         parts = list(dict.fromkeys(parts))
-        self.learner = Learner(parts, schedule, start and start.weights)
+        self.learner = Learner(parts, schedule, start.weights if start else None)
         self.transitions = DenseLearner(transitions, schedule.learn_rate)
         pairs = _pair_table(self.tags, parts)
         self.chain = Chain.of(self.transitions.values, part_table(described, parts), pairs, parts)

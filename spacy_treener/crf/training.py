@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,11 @@ def fit_tagger(
         )
     judge = None if dev is None else _judge(extractor, dev)
     if trainer == "crfsuite":
-        options = {"c1": schedule.c1, "c2": schedule.c2, "max_iterations": schedule.max_iterations}
+        options: dict[str, Any] = {
+            "c1": schedule.c1,
+            "c2": schedule.c2,
+            "max_iterations": schedule.max_iterations,
+        }
         trained = Trained(train_crfsuite(title, extractor, train, leaves, **options), 0)
     elif schedule.incremental and start is None:
         trained = _incrementally(title, extractor, train, leaves, schedule, seed, judge)

@@ -23,7 +23,7 @@ def tag_values(docs: Sequence[Doc], tokens: Tokens, name: str) -> np.ndarray:
     if name != "LEMMA":
         for at in np.unique(ids, return_index=True)[1].tolist():
             strings = docs[int(np.searchsorted(tokens.bounds, at, "right")) - 1].vocab.strings
-            if ids[at] and int(ids[at]) in strings:
+            if ids[at] and int(ids[at]) in strings:  # type: ignore[operator]
                 tokens.spellings[int(values[at])] = strings[int(ids[at])]
     return values
 

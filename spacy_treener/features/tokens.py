@@ -93,4 +93,4 @@ class Tokens:
         """Move nodes from a Doc's tokens to the batch's. A node of white space becomes empty."""
         first, last = self.bounds[text : text + 2].tolist()
         edges = np.searchsorted(self.places[first:last], [node[:2] for node in nodes]) + first
-        return [Node(*edge, node.label, node.score) for edge, node in zip(edges.tolist(), nodes)]
+        return [Node(i, j, node.label, node.score) for (i, j), node in zip(edges.tolist(), nodes)]

@@ -194,7 +194,7 @@ def _descend(
                             columns[new] = columns[begin + old]
                             values[new], totals[new] = values[begin + old], totals[begin + old]
                         begin = np.int64(used)
-                        used += width if dense else max(4, 2 * length)
+                        used += width if dense else max(4, 2 * int(length))
                     entry = begin + (column if dense else length)
                     length = np.int64(width) if dense else length + 1
                     columns[entry] = column

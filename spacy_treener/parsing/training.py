@@ -50,7 +50,9 @@ def fit_builder(
     start: Builder | None = None,
 ) -> tuple[Builder, int]:
     """The builder, with a scored chart if there is an `extractor`, and the chart's epochs."""
-    pcfg = Pcfg.fit(representation, labels, train.nodes, len(train.tokens), start and start.pcfg)
+    pcfg = Pcfg.fit(
+        representation, labels, train.nodes, len(train.tokens), start.pcfg if start else None
+    )
     for iteration in range(1, schedule.em_iterations + 1):
         bounds = train.tokens.bounds
         pcfg, likelihood = pcfg.reestimated(pcfg.gold_leaves(train.nodes, bounds), bounds)
@@ -63,7 +65,7 @@ def fit_builder(
     schedule = schedule.within(schedule.max_tokens, len(train.tokens))
     judge = None if dev is None else _judge(nesting, extractor, dev)
     chart = train_chart(
-        title, nesting, extractor, train, schedule, seed, judge, start and start.chart
+        title, nesting, extractor, train, schedule, seed, judge, start.chart if start else None
     )
     return replace(builder, chart=chart.model, extractor=extractor), chart.epochs
 

@@ -224,7 +224,13 @@ class Component(Pipe):
 
     def __reduce__(self) -> tuple[Any, ...]:
         self._catch_up()
-        fresh = {"name": self.name, "_examples": [], "_met": set(), "_nlp": None, "_lent": None}
+        fresh: State = {
+            "name": self.name,
+            "_examples": [],
+            "_met": set(),
+            "_nlp": None,
+            "_lent": None,
+        }
         return _blank, (type(self),), {**vars(self), **fresh}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -12,7 +12,6 @@ from spacy.training import Example
 from ..crf.tagger import Tagged, Tagger
 from ..crf.training import TRAINERS, CrfSchedule, fit_tagger
 from ..features.dataset import Dataset
-from ..features.extractor import Extractor
 from ..features.settings import FeatureSettings
 from ..progress import say
 from ..settings import overridden, require
@@ -22,6 +21,7 @@ from ..trees.nodes import Node, components, nest
 from ..trees.representations import NODE, get_representation
 from .component import Corpora
 from .examples import Annotated
+from .featured import fit_extractor, reads_output
 from .pairing import HANDOVERS, Handover, Paired
 from .writing import warn_of_missing_inputs, write_group
 
@@ -112,9 +112,7 @@ class ComponentTagger(Paired):
         return corpora
 
     def _feeds_on(self, earlier: Any) -> bool:
-        return bool(self._features.span_groups or self._features.functions) or (
-            self._features.tags and not isinstance(earlier, Paired)
-        )
+        return reads_output(self._features, earlier)
 
     def _fit(
         self, train: Annotated, dev: Annotated | None, seed: int, start: Tagger | None
@@ -137,31 +135,19 @@ class ComponentTagger(Paired):
         trainer: str,
         schedule: CrfSchedule,
     ) -> Tagger:
-        if start is None:
-            raw = self._unlabelled_docs()
-            extractor = Extractor.fit(
-                self._features, train.docs, train.trees, unlabelled=raw, seed=seed
-            )
-        else:
-            extractor = start.extractor.extended(train.docs, train.trees)
+        known = start.extractor if start else None
+        extractor = fit_extractor(self._nlp, self._features, self._unlabelled, train, seed, known)
         return fit_tagger(
             self.name,
             get_representation(self.representation),
             extractor,
             Dataset.of(extractor, train.docs, train.trees, training=True),
-            dev and Dataset.of(extractor, dev.docs, dev.trees, training=False),
+            Dataset.of(extractor, dev.docs, dev.trees, training=False) if dev else None,
             trainer=trainer,
             schedule=schedule,
             seed=seed,
-            start=start and start.crf,
+            start=start.crf if start else None,
         )
-
-    def _unlabelled_docs(self) -> Iterable[Doc]:
-        if self._unlabelled is None or self._nlp is None:
-            return ()
-        from ..formats import read
-
-        return map(self._nlp.tokenizer, (document.text for document in read(self._unlabelled)))
 
     def _dump(self, model: Tagger) -> State:
         return {"settings": self._settled, **model.to_state()}

@@ -36,16 +36,31 @@ class Featured(Component):
         super().initialize(get_examples, nlp=nlp, dev=dev)
 
     def _feeds_on(self, earlier: Any) -> bool:
-        wanted = self._features
-        sets_tags = not isinstance(earlier, (Paired, Featured))
-        return bool(wanted.span_groups or wanted.functions or (wanted.tags and sets_tags))
+        return reads_output(self._features, earlier)
 
     def _extractor(self, train: Annotated, seed: int, start: Extractor | None) -> Extractor:
-        if start is not None:
-            return start.extended(train.docs, train.trees)
-        raw: Iterable[Any] = ()
-        if self._unlabelled is not None and self._nlp is not None:
-            from ..formats import read
+        return fit_extractor(self._nlp, self._features, self._unlabelled, train, seed, start)
 
-            raw = map(self._nlp.tokenizer, (document.text for document in read(self._unlabelled)))
-        return Extractor.fit(self._features, train.docs, train.trees, unlabelled=raw, seed=seed)
+
+def reads_output(features: FeatureSettings, earlier: Any) -> bool:
+    """Whether these features may depend on what an earlier component does."""
+    sets_tags = not isinstance(earlier, (Paired, Featured))
+    return bool(features.span_groups or features.functions or (features.tags and sets_tags))
+
+
+def fit_extractor(
+    nlp: Language | None,
+    features: FeatureSettings,
+    unlabelled: Path | None,
+    train: Annotated,
+    seed: int,
+    start: Extractor | None,
+) -> Extractor:
+    if start is not None:
+        return start.extended(train.docs, train.trees)
+    raw: Iterable[Any] = ()
+    if unlabelled is not None and nlp is not None:
+        from ..formats import read
+
+        raw = map(nlp.tokenizer, (document.text for document in read(unlabelled)))
+    return Extractor.fit(features, train.docs, train.trees, unlabelled=raw, seed=seed)

@@ -15,7 +15,7 @@ from .component import Component
 if TYPE_CHECKING:
     from ..crf.tagger import Tagged
 
-_DEFAULTS = {
+_DEFAULTS: dict[str, Any] = {
     "spans_key": "sc",
     "components_key": "components",
     "representation": "parent-node-filler",

@@ -13,7 +13,6 @@ from spacy.training import Example
 from ..crf.tagger import Tagger
 from ..errors import TreenerError
 from ..features.dataset import Dataset
-from ..features.extractor import Extractor
 from ..features.settings import FeatureSettings
 from ..parsing.builder import Builder, Decoding
 from ..parsing.evidence import Evidence
@@ -27,6 +26,7 @@ from .component import Corpora
 from .evidence import gather
 from .examples import Annotated
 from .extensions import mark_tree
+from .featured import fit_extractor
 from .pairing import Paired
 from .writing import write_ents, write_group, write_spans
 
@@ -206,14 +206,12 @@ class TreeBuilder(Paired):
         schedule: ChartSchedule,
     ) -> tuple[Builder, int]:
         extractor = None
-        if self._decoding.decoder == "scored":
-            if tagger is not None:
-                extractor = tagger.extractor
-            elif start is not None and start.extractor is not None:
-                extractor = start.extractor.extended(train.docs, train.trees)
-            else:
-                extractor = Extractor.fit(FeatureSettings(), train.docs, train.trees, seed=seed)
-        held = dev and Dataset.of(extractor, dev.docs, dev.trees, training=False)
+        if self._decoding.decoder == "scored" and tagger is not None:
+            extractor = tagger.extractor
+        elif self._decoding.decoder == "scored":
+            known = start.extractor if start else None
+            extractor = fit_extractor(None, FeatureSettings(), None, train, seed, known)
+        held = Dataset.of(extractor, dev.docs, dev.trees, training=False) if dev else None
         builder, epochs = fit_builder(
             self.name,
             get_representation(self.representation),

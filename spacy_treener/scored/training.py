@@ -69,8 +69,8 @@ class _Trainee:
         start: ScoredChart | None,
     ) -> None:
         self.data, self.schedule, self.random = data, schedule, random
-        self.tokens = self._learner(nesting, ROLES, start and start.token_weights)
-        self.spans = self._learner(nesting, ["span"], start and start.span_weights)
+        self.tokens = self._learner(nesting, ROLES, start.token_weights if start else None)
+        self.spans = self._learner(nesting, ["span"], start.span_weights if start else None)
         length, rules = _first_weights(nesting, data, start)
         self.length = DenseLearner(length, schedule.learn_rate)
         self.rules = DenseLearner(rules, schedule.learn_rate)

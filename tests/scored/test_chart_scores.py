@@ -5,7 +5,7 @@ import pytest
 from scipy.special import logsumexp
 
 from spacy_treener.forest import posteriors
-from spacy_treener.grammar.nesting import Nesting, parameters_of
+from spacy_treener.grammar.nesting import Nesting
 from spacy_treener.grammar.spans import Spans
 from spacy_treener.scored.candidates import (
     FILLER,
