@@ -29,12 +29,7 @@ def apply(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Tag a folder on this Dask cluster.")
     ] = None,
-    code: Annotated[
-        Path | None,
-        typer.Option(
-            exists=True, dir_okay=False, help="A Python file that registers your own functions."
-        ),
-    ] = None,
+    code: options.Code = None,
     strict: options.Strict = False,
     from_: options.From = None,
     encoding: options.Encoding = None,

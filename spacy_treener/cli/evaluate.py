@@ -35,6 +35,7 @@ def evaluate(
     spans_key: Annotated[
         str | None, typer.Option(help="GOLD's span group; by default the model's own, or sc.")
     ] = None,
+    code: options.Code = None,
     strict: options.Strict = False,
     from_: options.From = None,
     encoding: options.Encoding = None,
@@ -48,7 +49,7 @@ def evaluate(
     from ..scoring.comparison import compare, match_documents
 
     check_outputs([output, report], [gold, text])
-    nlp = load_pipeline(model)
+    nlp = load_pipeline(model, code)
     rival = load_pipeline(baseline) if baseline else None
     read = reader(
         strict,

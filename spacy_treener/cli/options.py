@@ -1,5 +1,6 @@
 """The options that several commands share. Give each the default `None`, or `False` for a flag."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -32,6 +33,12 @@ Lang = Annotated[
 Strict = Annotated[
     bool,
     typer.Option("--strict", help="Stop at the first span that is dropped, moved or repaired."),
+]
+Code = Annotated[
+    Path | None,
+    typer.Option(
+        "--code", exists=True, dir_okay=False, help="A Python file that registers your functions."
+    ),
 ]
 SpansKey = Annotated[str, typer.Option("--spans-key", help="The span group that holds the trees.")]
 

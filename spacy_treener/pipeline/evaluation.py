@@ -20,8 +20,10 @@ def is_pipeline(name: str) -> bool:
     return name.isidentifier() and spacy.util.is_package(name)
 
 
-def load_pipeline(model: str) -> Language:
-    """`spacy.load`, with any failure in one line."""
+def load_pipeline(model: str, code: Path | None = None) -> Language:
+    """`spacy.load`, with any failure in one line. `code` registers the user's functions first."""
+    if code:
+        spacy.util.import_file("python_code", code)
     try:
         return spacy.load(model)
     except TreenerError:

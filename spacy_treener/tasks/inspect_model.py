@@ -23,7 +23,8 @@ def inspect_model(nlp: Language, top: int = 10) -> dict[str, Any]:
         facts = {"factory": settings.pop("factory"), "labels": list(getattr(pipe, "labels", ()))}
         if facts["factory"].startswith("treener_"):
             # A setting left null was settled in training, or is the other component's.
-            settled = {key: getattr(pipe, key, None) for key in settings if settings[key] is None}
+            own = {key: getattr(pipe, key, None) for key in settings if settings[key] is None}
+            settled = {key: v for key, v in own.items() if isinstance(v, str | int | float)}
             facts["settings"] = dict(_flat(settings | settled))
             model = getattr(pipe, "_model", None)
             if isinstance(model, Tagger):

@@ -60,12 +60,8 @@ class Batch(NamedTuple):
 
 class Worker:
     def __init__(self, job: Job) -> None:
-        if job.code:
-            from spacy.util import import_file
-
-            import_file("python_code", job.code)
         self._job, self._lock = job, threading.Lock()
-        self._nlp = load_pipeline(job.model)
+        self._nlp = load_pipeline(job.model, job.code)
         self._nlp.max_length = sys.maxsize
         self._key = output_key(self._nlp)
         self._components = self._keys("components_key")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 import spacy
-from support import DEMO
+from support import DEMO, ROOT
 
 from spacy_treener import Document, Node, TreenerError, write
 
@@ -57,6 +57,7 @@ def test_a_model_shows_its_settings_rules_and_features(treener, model):
     assert set(crf["features"]) == set(crf["labels"])
     sizes = [row["mean_size"] for row in crf["feature_types"]]
     assert len(sizes) == 5 and sizes == sorted(sizes, reverse=True)
+    assert len({found[0]["feature"] for found in crf["features"].values()}) > 10
     assert crf["features"]["year"][0]["feature"] in treener("inspect", model).stdout
 
 
@@ -74,6 +75,16 @@ def test_any_component_can_be_inspected_untrained(treener):
         nlp.add_pipe(name, "mine")
         nlp.to_disk(name)
         assert f"== mine ({name}) ==" in treener("inspect", name).stdout
+
+
+@pytest.mark.parametrize(
+    "saved", sorted(ROOT.glob("tests/saved/**/config.cfg")), ids=lambda path: path.parent.name
+)
+def test_every_preset_can_be_inspected(treener, saved):
+    found = facts(treener, saved.parent)["components"]
+    shown = treener("inspect", saved.parent).stdout
+    assert any(own["labels"] for own in found.values())
+    assert all(own["settings"] and f"== {name}" in shown for name, own in found.items())
 
 
 def test_a_model_is_not_compared_with_a_corpus(treener, model):

@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -7,6 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+import spacy
 from support import DEMO, SARKOZY
 
 from spacy_treener import TreenerError, read
@@ -81,6 +83,16 @@ def test_a_folder_of_other_output_is_not_taken_for_done(treener, model, cascade,
     assert shards("out") == before
 
 
+def test_a_scheduler_that_does_not_answer_is_named(treener, model, folder):
+    dask = pytest.importorskip("dask")
+    with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.1s"}):
+        deaf.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(TreenerError, match=f"answers at {address}"):
+            treener("apply", model, folder, "out", "--scheduler", address)
+    assert not Path("out").exists()
+
+
 def wait_for(condition):
     deadline = time.monotonic() + 300
     while not condition():
@@ -90,8 +102,6 @@ def wait_for(condition):
 
 def test_a_cluster_that_loses_a_worker_writes_what_one_process_does(treener, model, folder):
     distributed = pytest.importorskip("distributed")
-    import spacy
-
     Path("stall.py").write_text(STALL)
     spacy.util.import_file("stall", Path("stall.py").resolve())
     nlp = spacy.load(model)
