@@ -58,7 +58,7 @@ def penalised_loss(
 
 
 def side_by_side(tokens: Tokens, opinions: list[Spans]) -> tuple[Spans, np.ndarray]:
-    """The nodes that any model finds plausible, in preorder, and their [nodes, weights] features."""
+    """The nodes that any model finds plausible, in preorder, with a row of features each."""
     opinions = [nodes.take(nodes.score > _FLOOR) for nodes in opinions]
     every = Spans.joined(opinions)
     _, first, row = np.unique(every.keys(), return_index=True, return_inverse=True)
