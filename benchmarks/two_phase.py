@@ -33,12 +33,18 @@ class Corpus:
             split: list(DocBin().from_disk(folder / f"{split}.spacy").get_docs(VOCAB))
             for split in ("train", "dev", "test")
         }
+        self.train, self.dev = (
+            [Example(words_of(doc), doc) for doc in self.gold[split]] for split in ("train", "dev")
+        )
+
+    def examples(self):
+        return self.train
 
     def fitted(self, **components):
         nlp = spacy.blank("xx", vocab=VOCAB)
-        train, dev = ([Example(words_of(d), d) for d in self.gold[s]] for s in ("train", "dev"))
-        for pipe in [nlp.add_pipe(name, config=config) for name, config in components.items()]:
-            pipe.initialize(lambda: train, nlp=nlp, dev=dev)
+        pipes = [nlp.add_pipe(name, config=config) for name, config in components.items()]
+        for pipe in pipes:
+            pipe.initialize(self.examples, nlp=nlp, dev=self.dev)
         return nlp
 
     def extractor(self, label_depth):
@@ -99,8 +105,10 @@ def main():
     arguments.add_argument("corpus", type=Path, nargs="+")
     options = arguments.parse_args()
     job = jobs[options.job]
-    rows = [row for folder in options.corpus for row in job(Corpus(folder))]
-    print(table(["F", *HEADINGS[job]], rows))
+    print(table(["F", *HEADINGS[job]], []))
+    for folder in options.corpus:
+        for row in job(Corpus(folder)):
+            print(f"| {' | '.join(row)} |", flush=True)
 
 
 if __name__ == "__main__":
