@@ -44,6 +44,7 @@ SYSTEMS = {
     "hybrid + rules": ("hybrid", {}, True),
 }
 ROWS = [*list(SYSTEMS)[:4], "CRF", "CRF + rules", "accurate", "hybrid", "hybrid + rules"]
+ROWS += ["hybrid + rules, also as constraints"]
 
 
 def sentences(documents):
@@ -105,6 +106,9 @@ class Bench:
         if system == "accurate":
             cascade = build("cascade", {}).from_bytes(nlp.to_bytes(exclude=["tokenizer", "vocab"]))
             yield "CRF", self.predict(cascade), None
+        if system == "hybrid + rules":
+            nlp.get_pipe("treener_pcfg").constraints_key = "rules"
+            yield "hybrid + rules, also as constraints", self.predict(nlp), None
 
 
 def measure(bench, systems, size, draws):
