@@ -87,7 +87,7 @@ def test_the_chart_sums_over_every_derivation_of_the_candidates(sentence, seed):
         return found
 
     every = [derivations(Symbol(TOP), start, start + 3) for start in (0, 3)]
-    assert max(map(len, every)) > 10
+    assert min(map(len, every)) > 1  # Both sentences are ambiguous, so there is a sum to check.
     expected = sum(map(logsumexp, every))
     assert posteriors(chart.chart.forest).log_total == pytest.approx(expected, abs=1e-3)
 
