@@ -62,9 +62,14 @@ def _amended(pcfg: Pcfg, evidence: Evidence, leaves: Spans) -> Spans:
     taken = covering(Spans.from_rows((n.start, n.end, 0, 0) for n in given), length) > 0
     is_component = np.array([name[1] == NODE for name in pcfg.names])[leaves.label]
     ruled_out = touching(taken, leaves) | (is_component & touching(evidence.is_settled, leaves))
+    # Like the CRF's probabilities, these must include each terminal's frequency.
+    usual = np.exp(pcfg.leaf_priors - pcfg.leaf_priors[pcfg.gap])
     rows: list[tuple[int, int, int, float]] = []
     for nodes, chance in ((given, 1.0), (components(evidence.constraints), _FALLBACK)):
-        rows += [(n.start, n.end, t, chance) for n in nodes for t in _with_label(pcfg, n.label)]
+        for node in nodes:
+            options = _with_label(pcfg, node.label)
+            shares = chance * usual[options] / usual[options].sum()
+            rows += [(node.start, node.end, t, share) for t, share in zip(options, shares)]
 
     # Between the user's components nothing says which words are fillers, but for their number.
     is_open = evidence.is_settled & ~taken
@@ -74,7 +79,7 @@ def _amended(pcfg: Pcfg, evidence: Evidence, leaves: Spans) -> Spans:
         if is_open[start] and pcfg.counts.filler_lengths[end - start]:
             odds = _share(pcfg.counts.filler_lengths, end - start)
             odds /= _share(pcfg.counts.outside_lengths, end - start)
-            rows += [(start, end, filler, odds * _FALLBACK) for filler in fillers]
+            rows += [(start, end, filler, odds * usual[filler] * _FALLBACK) for filler in fillers]
 
     near = evidence.is_settled | (covering(evidence.fixed_spans({}), length) > 0)
     near |= covering(leaves.take(touching(near, leaves)), length) > 0

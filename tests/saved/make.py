@@ -1,0 +1,26 @@
+"""Save a tiny pipeline per preset for the current format version, with what it finds.
+
+Run it once, when the version is raised. The folders of released versions never change.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent.parent))
+
+from support import preset_examples, preset_pipeline, spans_of
+
+from spacy_treener.storage import FORMAT_VERSION
+from spacy_treener.tasks.presets import preset_names
+
+folder = Path(__file__).parent / f"v{FORMAT_VERSION}"
+folder.mkdir()
+found = {}
+for preset in preset_names():
+    nlp = preset_pipeline(preset, prune=0.05)
+    examples = preset_examples(nlp, 20)
+    nlp.initialize(lambda examples=examples: examples)
+    nlp.to_disk(folder / preset)
+    found[preset] = {example.text: spans_of(nlp(example.text)) for example in examples[:6]}
+(folder / "found.json").write_text(json.dumps(found, ensure_ascii=False) + "\n", encoding="utf-8")
