@@ -10,6 +10,7 @@ from typing import Any
 
 import spacy
 from spacy.language import Language
+from spacy.strings import StringStore
 from spacy.tokens import DocBin
 from spacy.training.initialize import init_nlp
 from spacy.training.loop import train as run_training_loop
@@ -79,7 +80,16 @@ def train(
         # `spacy package` would not see that the pipeline needs an editable install.
         nlp.meta["requirements"] = [f"spacy-treener>={version('spacy-treener')}"]
         nlp.to_disk(fresh)
+        _forget_training_words(nlp, fresh)
     say(f"Saved the pipeline to {output}")
+
+
+def _forget_training_words(nlp: Language, folder: Path) -> None:
+    """spaCy saves every word that it has met. Our components need only their labels."""
+    ours = all(nlp.get_pipe_meta(n).factory.startswith("treener_") for n in nlp.component_names)
+    if ours and not nlp.vocab.vectors.size:
+        labels = [label for labels in nlp.pipe_labels.values() for label in labels]
+        StringStore(labels).to_disk(folder / "vocab" / "strings.json")
 
 
 def _is_replaceable(output: Path) -> bool:

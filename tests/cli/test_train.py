@@ -35,6 +35,7 @@ def test_training_picks_the_tokenizer_that_loses_fewer_spans(treener, tmp_path):
     assert status == 0 and "Using the punctuation tokenizer" in said
     nlp = spacy.load(tmp_path / "model")
     assert nlp.meta["performance"]["spans_trees_f"] > 0.7 and nlp.config["paths"]["dev"] is None
+    assert "maire" not in nlp.vocab.strings and "name.last" in nlp.vocab.strings
     assert nlp(SARKOZY)._.tree.find("name.last").text == "Sarkozy"
 
 
