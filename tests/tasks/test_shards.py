@@ -84,6 +84,7 @@ def test_a_folder_of_other_output_is_not_taken_for_done(treener, model, cascade,
 
 
 def test_a_scheduler_that_does_not_answer_is_named(treener, model, folder):
+    pytest.importorskip("distributed")  # It must read its defaults before one is overridden.
     dask = pytest.importorskip("dask")
     with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.1s"}):
         deaf.bind(("127.0.0.1", 0))
