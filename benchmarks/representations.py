@@ -16,7 +16,6 @@ from spacy_treener.trees.representations import REPRESENTATIONS
 TABLES = {
     "sizes": "Model sizes (Table 3)",
     "gold_leaves": "The grammar on gold leaves (Table 4)",
-    "gold_components": "The grammar on plain gold components",
     "whole": "CRF and grammar (Table 5)",
 }
 

@@ -91,7 +91,7 @@ def test_representations_writes_a_row_for_each_in_every_table(project):
     files = {f"vars.{split}": str(DEMO / "dev.xml") for split in SPLITS}
     project_run(project, "representations", overrides={"vars.corpus": "small", **files})
     tables = Path("metrics/small-representations.md").read_text(encoding="utf-8")
-    assert tables.count("| baseline |") == tables.count("| parent-node-filler |") == 4
+    assert tables.count("| baseline |") == tables.count("| parent-node-filler |") == 3
 
 
 def test_the_notebook_runs_and_stores_no_output():
