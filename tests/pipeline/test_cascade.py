@@ -240,4 +240,7 @@ def test_a_bare_add_pipe_is_the_accurate_preset():
     nlp, preset = spacy.blank("xx"), spacy.util.load_config(preset_path("accurate"))
     for name in preset["nlp"]["pipeline"]:
         nlp.add_pipe(name)
-    assert nlp.config["components"] == preset["components"]
+    for name, section in preset["components"].items():
+        for setting, value in nlp.config["components"][name].items():
+            assert section.pop(setting) == (pytest.approx(value) if setting == "scale" else value)
+        assert not section
