@@ -120,6 +120,9 @@ def read(source: Source) -> Iterator[Document]:
     for number, doc in enumerate(_docs(source), 1):
         try:
             document = from_doc(doc, key)
+            for nodes in (document.nodes, *document.groups.values()):
+                if not all(0 <= n.start <= n.end <= len(document.text) for n in nodes):
+                    raise IndexError("a span lies off the text")
         except (IndexError, KeyError, TypeError, ValueError) as error:
             raise source.error(number, "this Doc's spans are damaged. Save it again.") from error
         document.place = source.place(number)
