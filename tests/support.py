@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
 import spacy
 from hypothesis import strategies as st
 from spacy.training import Example
 
+from spacy_treener.forest import posteriors
 from spacy_treener.formats import read, to_doc
 from spacy_treener.tasks.presets import preset_path
 from spacy_treener.trees.nodes import Node, nest
@@ -72,3 +74,10 @@ def preset_examples(nlp, limit):
         return demo_examples(nlp, "train")[:limit]
     bank = ROOT / "assets" / "demo-treebank"
     return examples_of(nlp, read(bank / "train.xml", trees=str(bank / "train.ptb")))[:limit]
+
+
+def tag_marginals(forest, tags):
+    """[tokens, tags] probabilities in a trellis."""
+    table = np.zeros((forest.end.max() + 1, tags + 1))
+    table[forest.start, forest.symbol] = posteriors(forest).items
+    return table[:-1, :-1]

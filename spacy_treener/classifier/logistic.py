@@ -7,7 +7,7 @@ import numpy as np
 
 from ..linear.learner import Learner, dropped
 from ..linear.schedule import Schedule, Trained, run
-from ..linear.weights import Weights, sum_rows
+from ..linear.weights import Weights
 
 _STEP = 64  # examples
 
@@ -23,14 +23,10 @@ class Cases(NamedTuple):
         return Cases(self.keys[which], self.gold[which], allowed)
 
     def accuracy(self, weights: Weights) -> float:
-        scores = linear_scores(weights, self.keys)
+        scores = weights.scores(self.keys)
         if self.allowed is not None:
             scores[~self.allowed] = -np.inf
         return float((scores.argmax(axis=1) == self.gold).mean())
-
-
-def linear_scores(weights: Weights, keys: np.ndarray) -> np.ndarray:
-    return sum_rows(weights.index.find(keys), weights.rows, len(weights.parts))
 
 
 def softmax(scores: np.ndarray, allowed: np.ndarray | None = None) -> np.ndarray:

@@ -16,7 +16,7 @@ from ..storage import State
 from ..trees.nodes import Node, preorder
 from .bayes import NaiveBayes
 from .features import span_key_blocks
-from .logistic import Cases, fit_logistic, linear_scores, softmax
+from .logistic import Cases, fit_logistic, softmax
 
 METHODS = ("logistic", "naive-bayes")
 Chain = tuple[str, ...]
@@ -68,7 +68,7 @@ class Classifier:
 
     def _scores(self, keys: np.ndarray) -> np.ndarray:
         model = self.model
-        return linear_scores(model, keys) if isinstance(model, Weights) else model.scores(keys)
+        return model.scores(keys) if isinstance(model, Weights) else model.scores(keys)
 
     @cached_property
     def _families(self) -> list[str]:

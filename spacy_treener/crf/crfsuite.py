@@ -15,9 +15,9 @@ from ..linear.schedule import batches_of
 from ..linear.weights import Weights
 from ..progress import progress
 from ..trees.representations import Symbol
+from .chain import Chain
 from .model import Crf
 from .tags import TagSet, part_table
-from .trellis import Chain
 
 # A model file's header, and one of its features: a state weight (kind 0) or a transition (1).
 _HEADER = struct.Struct("<4sI4s9I")

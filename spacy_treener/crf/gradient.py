@@ -6,7 +6,7 @@ import numpy as np
 
 from ..forest import Forest, posteriors
 from ..jit import kernel
-from .trellis import Chain
+from .chain import Chain
 
 
 class Gradient(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..forest import Forest, best_items, posteriors
+from ..grammar.spans import rows_of
 from ..jit import kernel
 from .tags import TagSet
 
@@ -20,7 +21,7 @@ class Lattice(NamedTuple):
     best: np.ndarray
 
     def take(self, which: np.ndarray | slice) -> "Lattice":
-        return Lattice(*(array[which] for array in self))
+        return Lattice(*rows_of(self, which))
 
 
 def lattice_of(forest: Forest, tags: TagSet, smallest: float) -> Lattice:

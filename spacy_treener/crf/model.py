@@ -1,20 +1,24 @@
 """A trained CRF, whichever trainer made it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..forest import Forest, best_items, k_best, posteriors
+from ..features.extractor import Extractor
+from ..features.tokens import Tokens
+from ..forest import Forest, best_items
 from ..linear.weights import Weights
 from ..storage import State, checked
 from ..trees.representations import Symbol
+from .beam import Beam
+from .chain import Chain
 from .lattice import Lattice, lattice_of
 from .tags import TagSet
-from .trellis import Beam, Chain, trellis
+from .trellis import trellis
 
-BEAM = Beam(7.0, 12)
+#: With many tags, many lie within any margin, and the farther ones cost time for nothing.
+BEAM, CROWDED_BEAM, _CROWD = Beam(8.0, 8), Beam(6.0, 8), 256
 SMALLEST = 0.01
 
 
@@ -24,27 +28,19 @@ class Crf:
     weights: Weights
     chain: Chain
 
-    def forest(self, active: np.ndarray, bounds: np.ndarray, beam: Beam | None = None) -> Forest:
-        """The trellis over [tokens, features] rows of `weights`."""
-        return trellis(self.chain, self.weights.rows, active, bounds, beam or BEAM)
+    def forest(self, extractor: Extractor, tokens: Tokens, beam: Beam | None = None) -> Forest:
+        def scores(block: slice) -> np.ndarray:
+            return extractor.scores(tokens, self.weights, np.arange(block.start, block.stop))
+
+        beam = beam or (BEAM if len(self.tags) < _CROWD else CROWDED_BEAM)
+        return trellis(self.chain, scores, tokens.bounds, beam)
 
     def best_tags(self, forest: Forest) -> np.ndarray:
         tags = forest.symbol[best_items(forest)]
         return tags[tags < len(self.tags)]
 
-    def marginals(self, forest: Forest) -> np.ndarray:
-        """[tokens, tags] probabilities."""
-        table = np.zeros((forest.end.max(initial=0) + 1, len(self.tags) + 1))
-        table[forest.start, forest.symbol] = posteriors(forest).items
-        return table[:-1, :-1]
-
-    def n_best(self, forest: Forest, text: int = 0) -> Iterator[tuple[float, np.ndarray]]:
-        """Each tag sequence of one text with its score, the best first."""
-        for score, items in k_best(forest, text):
-            yield score, forest.symbol[items[:-1]]
-
-    def lattice(self, active: np.ndarray, bounds: np.ndarray) -> Lattice:
-        return lattice_of(self.forest(active, bounds), self.tags, SMALLEST)
+    def lattice(self, extractor: Extractor, tokens: Tokens) -> Lattice:
+        return lattice_of(self.forest(extractor, tokens), self.tags, SMALLEST)
 
     def leaves(self, tags: np.ndarray) -> list[tuple[int, int, Symbol]]:
         """The inverse of `TagSet.encode`."""

@@ -11,10 +11,12 @@ from ..linear.learner import DenseLearner, Learner, dropped
 from ..linear.rarity import Rarity, draw_cutoff
 from ..linear.schedule import Schedule, Trained, batches_of, run
 from ..trees.representations import Symbol
+from .beam import Beam
+from .chain import Chain
 from .gradient import gradient
 from .model import Crf
 from .tags import Part, TagSet, part_table
-from .trellis import Beam, Chain, trellis
+from .trellis import trellis
 
 _BEAM = Beam(8.0, 12)
 _PAIRS = 64  # label bigrams that get feature weights of their own
@@ -78,7 +80,8 @@ class _Trainee:
         active = self.rarity.hide(self.active[span], draw_cutoff(self.random))
         active = dropped(active, self.schedule.dropout, self.random)
         gold = self.gold[span]
-        forest = trellis(self.chain, self.learner.rows, active, bounds - bounds[0], _BEAM, gold)
+        scores = self.learner.scores(active)
+        forest = trellis(self.chain, scores.__getitem__, bounds - bounds[0], _BEAM, gold)
         found = gradient(self.chain, forest, gold)
         self.learner.step(active, found.scores)
         self.transitions.step(found.places, found.terms)

@@ -49,8 +49,7 @@ class Tagger:
 
     def tag(self, docs: Sequence[Doc]) -> Tagged:
         tokens = self.extractor.read(docs)
-        active = self.extractor.rows(tokens, self.crf.weights.index)
-        lattice = self.crf.lattice(active, tokens.bounds)
+        lattice = self.crf.lattice(self.extractor, tokens)
         return Tagged(tokens, lattice, self.crf.tags.leaves, self.extractor.fingerprint)
 
     def to_state(self) -> State:

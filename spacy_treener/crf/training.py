@@ -93,7 +93,7 @@ def _judge(extractor: Extractor, dev: Dataset) -> Callable[[Crf], float]:
     gold = {node[:3] for node in components(dev.nodes)}
 
     def judge(crf: Crf) -> float:
-        forest = crf.forest(extractor.rows(dev.tokens, crf.weights.index), dev.tokens.bounds)
+        forest = crf.forest(extractor, dev.tokens)
         found = crf.leaves(crf.best_tags(forest))
         return f_score(gold, {(i, j, leaf.label) for i, j, leaf in found if leaf.kind == NODE})
 

@@ -4,165 +4,167 @@ score(tags) = sum over t of transition[tag t-1, tag t] + the weights of t's feat
 of tag t (Lafferty et al. 2001). An item is a tag at a position; an edge is a transition.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..forest import Forest, build
 from ..jit import kernel
-from ..linear.weights import Rows, add_rows
-from .tags import Part
+from ..lanes import LANES, add, larger, load, spread, store
+from .beam import Beam, choose
+from .chain import Chain
 
 NO_GOLD = np.zeros(0, np.int32)
+#: Tokens whose scores exist at one time.
+BLOCK = 32_768
+_EDGE_SHARE = 0.6  # of the beam's margin, within which an edge must be of its item's best
 
 
-class Chain(NamedTuple):
-    transitions: np.ndarray  # [tags + 1, tags + 1]; -inf where invalid; the last is the text's edge
-    parts: np.ndarray  # [tags, most parts] columns of the weights, padded with -1
-    pairs: np.ndarray  # [tags + 1, tags + 1] the column that scores a transition, or -1
-    width: int  # the number of columns
-    # A tag's parts fall in two halves that many tags share, so each half is added up once.
-    groups: np.ndarray  # [most parts, groups] columns, padded with `width`
-    halves: np.ndarray  # [2, tags] groups
+class _Frontier(NamedTuple):
+    """Where a block of tokens leaves off."""
 
-    @classmethod
-    def of(
-        cls, transitions: np.ndarray, parts: np.ndarray, pairs: np.ndarray, names: Sequence[Part]
-    ) -> "Chain":
-        numbers: dict[tuple[int, ...], int] = {}
-        halves = np.zeros((2, len(parts)), np.uint32)
-        for tag, own in enumerate(parts.tolist()):
-            for half in (0, 1):
-                group = tuple(c for c in own if c >= 0 and names[c][0].startswith("under") == half)
-                halves[half, tag] = numbers.setdefault(group, len(numbers))
-        groups = np.full((max(1, *map(len, numbers)), len(numbers)), len(names), np.uint32)
-        for group, number in numbers.items():
-            groups[: len(group), number] = group
-        return cls(transitions, parts, pairs, len(names), groups, halves)
-
-
-class Beam(NamedTuple):
-    """A tag is kept if it is one of a token's `size` best, and within `margin` of the best."""
-
-    margin: float
-    size: int
+    tags: np.ndarray  # the last token's tags
+    forward: np.ndarray  # and the best score of a path to each
+    counts: np.ndarray  # of those tags, of all items, of all edges
 
 
 def trellis(
     chain: Chain,
-    rows: Rows,
-    active: np.ndarray,
+    scores: Callable[[slice], np.ndarray],
     bounds: np.ndarray,
     beam: Beam,
     gold: np.ndarray = NO_GOLD,
 ) -> Forest:
-    """The forest over [tokens, features] `active` rows. The `gold` tags are never pruned."""
-    most = min(beam.size, len(chain.parts))
-    return build(
-        lambda forest: _fill(chain, rows, active, bounds, float(beam.margin), most, gold, forest),
-        len(bounds) - 1,
-        4 * min(most, 32) * len(active) + 4 * most * most,
-    )
+    """The forest over the [tokens, columns] `scores` of each block. `gold` tags are not pruned."""
+    beam, length = Beam(float(beam.margin), min(beam.size, len(chain.parts))), int(bounds[-1])
+
+    def fill(forest: Forest) -> int:
+        room = beam.size + 1
+        at = _Frontier(np.empty(room, np.uint32), np.empty(room, np.float32), np.zeros(3, np.int64))
+        for first in range(0, length, BLOCK):
+            block = scores(slice(first, min(first + BLOCK, length)))
+            if not _fill(chain, block, first, bounds, beam, gold, at, forest):
+                return -1
+        _, items, edges = at.counts.tolist()
+        forest.offsets[items] = edges
+        return items
+
+    return build(fill, len(bounds) - 1, 4 * min(beam.size, 32) * length + 4 * beam.size**2)
 
 
 @kernel
 def _fill(
     chain: Chain,
-    rows: Rows,
-    active: np.ndarray,
+    scores: np.ndarray,
+    origin: int,
     bounds: np.ndarray,
-    beam: float,
-    most: int,
+    beam: Beam,
     gold: np.ndarray,
+    frontier: _Frontier,
     forest: Forest,
-) -> int:
-    transitions, parts, pairs, width, groups, halves = chain
-    extent, columns, values = rows
+) -> bool:
+    transitions, parts, pairs, width, has_pairs, successors, common, halves, groups = chain
     symbol, start, end, offsets, left, right, rule, weight, goals = forest
-    tags = len(parts)
-    scores = np.empty(width + 1, np.float32)
-    scores[width], by_column = 0, scores[:width]
-    reach, one = np.empty((most + 2, tags), np.float32), np.uint64(1)
-    reach[0], sums = -np.inf, np.empty(groups.shape[1], np.float32)
-    # The states of the previous token and of this one: a tag, and its best score so far.
-    states, forward = np.empty((2, tags + 1), np.int64), np.empty((2, tags + 1), np.float32)
-    items, edges = 0, 0
-    for text in range(len(bounds) - 1):
-        states[0, 0], forward[0, 0], before, first = tags, 0, 1, -1
-        for t in range(bounds[text], bounds[text + 1]):
-            add_rows(active, t, extent, columns, values, by_column)
-            kept = gold[t] if len(gold) else -1
-            # Each maximum goes to a fresh row: done in place it would not be vectorised.
-            for k in range(np.uint64(before)):
-                previous, so_far, following = np.uint64(states[0, k]), forward[0, k], k + one
-                for tag in range(np.uint64(tags)):
-                    reach[following, tag] = max(reach[k, tag], so_far + transitions[previous, tag])
-            at = np.uint64(before)
-            if t + 1 == bounds[text + 1]:
-                for tag in range(tags):
-                    reach[at, tag] += transitions[tag, tags]
-            for group in range(groups.shape[1]):
-                sums[group] = scores[groups[0, group]]
-            for k in range(1, len(groups)):
-                for group in range(groups.shape[1]):
-                    sums[group] += scores[groups[k, group]]
-            # The best `most` tags within the beam, kept in order so that the floor can rise.
-            floor, now = np.float32(-np.inf), 0
-            for tag in range(tags):
-                total = reach[at, tag] + sums[halves[0, tag]] + sums[halves[1, tag]]
-                if total > floor:
-                    k = now
-                    while k and forward[1, k - 1] < total:
-                        states[1, k], forward[1, k] = states[1, k - 1], forward[1, k - 1]
-                        k -= 1
-                    states[1, k], forward[1, k] = tag, total
-                    now = min(now + 1, most)
-                    floor = np.float32(forward[1, 0] - beam)
-                    if now == most:
-                        floor = max(floor, forward[1, now - 1])
-            top = forward[1, 0]
-            while now and forward[1, now - 1] <= top - beam:
-                now -= 1
-            if kept >= 0:
-                states[1, now], k = kept, 0
-                forward[1, now] = reach[at, kept] + sums[halves[0, kept]] + sums[halves[1, kept]]
-                while states[1, k] != kept:
-                    k += 1
-                now += k == now
-            if edges + (now + 1) * (before + 1) >= len(weight):
-                return -1
-            for k in range(now):
-                tag = states[1, k]
-                own = sums[halves[0, tag]] + sums[halves[1, tag]]
-                symbol[items], start[items], end[items], offsets[items] = tag, t, t + 1, edges
-                lowest = -np.inf if tag == kept else reach[at, tag] - 0.6 * beam
-                if t + 1 == bounds[text + 1]:
-                    lowest -= transitions[tag, tags]
-                for j in range(before):
-                    previous = states[0, j]
-                    score = transitions[previous, tag]
-                    if forward[0, j] + score > lowest:
-                        if pairs[previous, tag] >= 0:
-                            score += scores[pairs[previous, tag]]
-                        left[edges], right[edges] = (first + j if first >= 0 else -1), -1
-                        rule[edges], weight[edges] = previous * (tags + 1) + tag, score + own
-                        edges += 1
-                items += 1
-            for k in range(now):
-                states[0, k], forward[0, k] = states[1, k], forward[1, k] - top
-            before, first = now, items - now
-        if first >= 0:
-            t = bounds[text + 1]
-            symbol[items], start[items], end[items], offsets[items] = tags, t, t, edges
+    states, forward, counts = frontier
+    before, items, edges, tags = counts[0], counts[1], counts[2], len(parts)
+    floats, numbers = (
+        np.zeros((3, tags + 2 * LANES), np.float32),
+        np.zeros((4, tags + 1), np.uint32),
+    )
+    # reach[tag] is the best score of a path up to the tag, and totals[slot] adds the tag's own.
+    # The common tags keep their slots, and the others take the next ones for one token.
+    reach, totals, values = floats[0], floats[1], floats[2]
+    tag_in, slot_of, near, chosen = numbers[0], numbers[1], numbers[2], numbers[3]
+    columns, sums = np.zeros(width + 1, np.float32), np.zeros(groups.shape[1], np.float32)
+    for slot in range(len(common)):
+        tag_in[slot], slot_of[common[slot]] = common[slot], slot
+    text = 0
+    for t in range(origin, origin + len(scores)):
+        while bounds[text + 1] <= t:
+            text += 1
+        is_first, is_last = t == bounds[text], t + 1 == bounds[text + 1]
+        if is_first:
+            states[0], forward[0], before = tags, 0, 1
+
+        for at in range(0, tags, LANES):
+            store(reach, at, spread(-np.inf))
+        slots = np.uint64(len(common))
+        for j in range(before):
+            low, high = successors[states[j], 0], successors[states[j], 1]
+            if high - low >= LANES:
+                row, so_far = np.int64(states[j]) * (tags + 1), spread(forward[j])
+                stop: Any = np.int64(high)
+                for block in range(np.int64(low), stop, LANES):
+                    at = min(block, stop - LANES)  # The last block overlaps the one before.
+                    through = add(load(transitions, row + at), so_far)
+                    store(reach, at, larger(through, load(reach, at)))
+                continue
+            for tag in range(low, high):
+                reach[tag] = max(reach[tag], forward[j] + transitions[states[j], tag])
+                if slot_of[tag] >= slots or tag_in[slot_of[tag]] != tag:
+                    tag_in[slots], slot_of[tag] = tag, slots
+                    slots += np.uint64(1)
+
+        for column in range(width):
+            columns[column] = scores[np.uint64(t - origin), column]
+        for k in range(0, len(groups), 4):
+            for g in range(groups.shape[1]):
+                first_two = columns[groups[k, g]] + columns[groups[k + 1, g]]
+                others = columns[groups[k + 2, g]] + columns[groups[k + 3, g]]
+                sums[g] = first_two + others + (sums[g] if k else np.float32(0))
+        for slot in range(len(common)):
+            totals[slot] = reach[common[slot]] + (sums[halves[0, slot]] + sums[halves[1, slot]])
+        for extra in range(np.uint64(len(common)), slots):
+            total = reach[tag_in[extra]]
+            for k in range(parts.shape[1]):
+                total += columns[parts[tag_in[extra], k]]
+            totals[extra] = total
+        for extra in range(slots if is_last else np.uint64(0)):
+            totals[extra] += transitions[tag_in[extra], tags]
+
+        now = choose(totals, np.int64(slots), beam, near, values, chosen)
+        kept = np.int64(slot_of[gold[t]]) if len(gold) else -1
+        if kept >= 0:
+            chosen[now], k = kept, 0
+            while chosen[k] != kept:
+                k += 1
+            now += k == now
+        if edges + (now + 1) * (before + 1) >= len(weight):
+            return False
+        first = items - before
+        for k in range(now):
+            tag = tag_in[chosen[k]]
+            own = totals[chosen[k]] - reach[tag] - (transitions[tag, tags] if is_last else 0)
+            symbol[items], start[items], end[items], offsets[items] = tag, t, t + 1, edges
+            slack = np.inf if chosen[k] == kept else _EDGE_SHARE * beam.margin
+            lowest, count = np.float32(reach[tag] - slack), np.uint64(0)
             for j in range(before):
-                if transitions[states[0, j], tags] > -np.inf:
-                    left[edges], right[edges] = first + j, -1
-                    rule[edges] = states[0, j] * (tags + 1) + tags
-                    weight[edges] = transitions[states[0, j], tags]
+                near[count] = j
+                count += np.uint64(forward[j] + transitions[states[j], tag] > lowest)
+            for n in range(count):
+                previous, edge = states[near[n]], np.uint64(edges)
+                score = transitions[previous, tag]
+                if has_pairs and pairs[previous, tag] >= 0:
+                    score += columns[pairs[previous, tag]]
+                left[edge], right[edge] = (-1 if is_first else first + near[n]), -1
+                rule[edge], weight[edge] = previous * (tags + 1) + tag, score + own
+                edges += 1
+            items += 1
+        for k in range(now):
+            states[k], forward[k] = tag_in[chosen[k]], totals[chosen[k]] - totals[chosen[0]]
+        before = now
+
+        if is_last:
+            symbol[items], start[items], end[items], offsets[items] = tags, t + 1, t + 1, edges
+            for j in range(before):
+                if transitions[states[j], tags] > -np.inf:
+                    left[edges], right[edges] = items - before + j, -1
+                    rule[edges] = states[j] * (tags + 1) + tags
+                    weight[edges] = transitions[states[j], tags]
                     edges += 1
             if edges > offsets[items]:
                 goals[text] = items
                 items += 1
-    offsets[items] = edges
-    return items
+    counts[0], counts[1], counts[2] = before, items, edges
+    return True

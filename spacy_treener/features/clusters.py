@@ -11,7 +11,8 @@ from .tokens import Tokens
 from .words import WORD_ATTRIBUTES, hash_words
 
 GRAINS = (32, 128, 512)
-_SPELLINGS = np.array([WORD_ATTRIBUTES["word"], WORD_ATTRIBUTES["lower"]])
+SPELLINGS = ["word", "lower"]
+_AS_WRITTEN = np.array([WORD_ATTRIBUTES["word"]])
 _FITTED_ON, _CONTEXTS, _DIMENSIONS, _FEWEST = 20_000, 1000, 48, 3
 
 
@@ -20,6 +21,7 @@ class Clusters:
         self._keys = checked(keys, np.uint32, (None,))
         self._classes = checked(classes, np.uint16, (len(keys), len(GRAINS)))
         self._index = Index(self._keys.astype(np.uint64))
+        self._values = np.pad(self._classes.astype(np.uint32) + 2, [(0, 1), (0, 0)])
 
     @classmethod
     def of_vectors(cls, vocab: Vocab, words: Sequence[str], seed: int) -> "Clusters":
@@ -86,16 +88,13 @@ class Clusters:
                 .predict(unit)
                 for k in GRAINS
             ]
-        keys, first = np.unique(hash_words(words, _SPELLINGS)[:, 0], return_index=True)
+        keys, first = np.unique(hash_words(words, _AS_WRITTEN)[:, 0], return_index=True)
         return cls(keys, np.stack(classes, axis=1)[rows[first]])
 
-    def of_words(self, words: Sequence[str]) -> np.ndarray:
-        """[words, grains] values: each word's classes, or its lower-case form's, or 0."""
-        rows = self._index.find(hash_words(words, _SPELLINGS).astype(np.uint64))
-        row = np.where(rows[:, 0] >= 0, rows[:, 0], rows[:, 1])
-        values = np.zeros((len(words), len(GRAINS)), np.uint32)
-        values[row >= 0] = self._classes[row[row >= 0]] + 2
-        return values
+    def of_words(self, hashes: np.ndarray) -> np.ndarray:
+        """[words, grains] values for the hashes of `SPELLINGS`: the first known form's, or 0."""
+        rows = self._index.find(hashes.astype(np.uint64, order="C"))
+        return self._values.take(np.where(rows[:, 0] >= 0, rows[:, 0], rows[:, 1]), axis=0)
 
     def to_state(self) -> State:
         return {"keys": self._keys, "classes": self._classes}

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..jit import kernel
+from ..linear.numbering import pair_numbers
 
 NAMES = ["elsewhere_case", "elsewhere_before", "elsewhere_after"]
 _OFTEN = 12  # A word this frequent in one text is a function word, whose neighbours say nothing.
@@ -14,7 +15,7 @@ def elsewhere(
     """[tokens, 3] values. `initials` is 1 for lower case and 2 for upper, else 0; `stops` marks
     the tokens after which a capital proves nothing."""
     texts = np.repeat(np.arange(len(bounds) - 1, dtype=np.uint64), np.diff(bounds))
-    groups = np.unique((texts << np.uint64(32)) | stems, return_inverse=True)[1]
+    groups = pair_numbers(texts, stems)
     values = np.zeros((len(stems), len(NAMES)), np.uint32)
     _elsewhere(stems, initials, stops, texts, groups, np.zeros((len(stems), 5), np.int32), values)
     return values

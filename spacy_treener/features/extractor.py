@@ -11,19 +11,22 @@ from spacy.tokens import Doc
 from spacy.util import minibatch
 
 from ..linear.index import Index
+from ..linear.weights import Weights
 from ..settings import overridden
 from ..storage import State
 from ..trees.nodes import Node
 from . import document, gazetteer
 from .annotations import SPAN_SLOTS, TAGS, custom_values, span_values, tag_values
-from .clusters import GRAINS, Clusters
+from .clusters import GRAINS, SPELLINGS, Clusters
 from .gazetteer import Gazetteer
 from .settings import FeatureSettings, make_templates
+from .sums import Plan, sum_weights
 from .templates import EDGE, Template, compile_templates, feature_keys, template_name
 from .tokens import Tokens
 from .words import WORD_ATTRIBUTES, hash_words, spell
 
-_ALWAYS = ["lower", "brief", "stem", "initial", "shape", "folded"]  # what span features are made of
+#: What clusters, document features and span features are made of.
+_ALWAYS = [*SPELLINGS, "brief", "stem", "initial", "shape", "folded"]
 _CLASSES = np.array([WORD_ATTRIBUTES["initial"]])
 _BLOCK = 4096  # tokens whose keys exist at one time
 
@@ -55,6 +58,7 @@ class Extractor:
             *(gazetteer.NAMES if settings.gazetteer else ()),
         ]
         self._table = compile_templates(self.templates, self._names)
+        self._plan = Plan.of(self.templates, self._table, self._names[: self._names.index("gap")])
 
     @classmethod
     def fit(
@@ -99,9 +103,9 @@ class Extractor:
         self, docs: Sequence[Doc], tokens: Tokens, trees: Sequence[Sequence[Node]] | None
     ) -> Iterator[np.ndarray]:
         by_type = hash_words(tokens.words, self._word_table)
-        yield by_type[tokens.types]
-        for clusters in self._clusters.values():
-            yield clusters.of_words(tokens.words)[tokens.types]
+        spellings = by_type[:, : len(SPELLINGS)]
+        classes = [clusters.of_words(spellings) for clusters in self._clusters.values()]
+        yield np.hstack([by_type, *classes]).take(tokens.types, axis=0)
         # One space is no feature: corpora that come tokenised have nothing else.
         yield np.where(tokens.gaps == 1, 0, tokens.gaps + 2)
         stems = tokens.column("stem")
@@ -138,6 +142,10 @@ class Extractor:
     def rows(self, tokens: Tokens, index: Index, positions: np.ndarray | None = None) -> np.ndarray:
         """[positions, templates] rows of a model's weights, -1 for the features that it lacks."""
         return np.concatenate([index.find(keys) for keys in self.key_blocks(tokens, positions)])
+
+    def scores(self, tokens: Tokens, weights: Weights, positions: np.ndarray) -> np.ndarray:
+        """[positions, columns] the sums of a model's weights, for ascending positions."""
+        return sum_weights(self._plan, tokens, weights, positions)
 
     def describe(self, tokens: Tokens, position: int, template: int) -> str:
         """One feature of one token, such as "suffix3[-1]=ire"."""

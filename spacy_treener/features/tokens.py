@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from operator import getitem
+from typing import Any
 
 import numpy as np
-from spacy.attrs import ORTH, SPACY
+from spacy.attrs import IDX, LENGTH, ORTH, SPACY
 from spacy.tokens import Doc
 
+from ..linear.numbering import numbered
 from ..trees.nodes import Node
 from .words import WORD_ATTRIBUTES, hash_words
 
+_COLUMNS = [ORTH, SPACY, IDX, LENGTH]
 _GLUED, _SPACE, _WIDE = range(3)
 _HYPHENS = frozenset("-¬⸗\u00ad")
 
@@ -20,6 +24,8 @@ class Tokens:
     bounds: np.ndarray
     #: Each token's index in its Doc.
     places: np.ndarray
+    #: [tokens, 2] each token's first character in its Doc, and its length.
+    characters: np.ndarray
     #: The distinct words, and which of them each token is.
     words: list[str]
     types: np.ndarray
@@ -36,22 +42,22 @@ class Tokens:
 
     @classmethod
     def of(cls, docs: Sequence[Doc], *, as_written: bool = False) -> "Tokens":
-        columns = [ORTH, SPACY]
-        table = np.concatenate([doc.to_array(columns).reshape(-1, 2) for doc in docs])
+        table = np.concatenate([doc.to_array(_COLUMNS) for doc in docs])
         sizes = np.fromiter(map(len, docs), np.int64, len(docs))
         bounds = np.concatenate([[0], np.cumsum(sizes)])
-        orths, types = np.unique(table[:, 0], return_inverse=True)
-        holder = np.empty(len(orths), np.int64)
-        holder[types] = np.repeat(np.arange(len(docs)), sizes)
-        stores = [doc.vocab.strings for doc in docs]
-        words = [stores[d][orth] for d, orth in zip(holder.tolist(), orths.tolist())]
+        types, firsts = numbered(table[:, 0])
+        stores = np.fromiter((doc.vocab.strings for doc in docs), object, len(docs))
+        stores = stores[np.searchsorted(bounds, firsts, "right") - 1]
+        words: list[Any] = list(map(getitem, stores.tolist(), table[firsts, 0].tolist()))
         blank = np.fromiter(map(str.isspace, words), np.bool_, len(words))[types]
         places = np.arange(len(types)) - np.repeat(bounds[:-1], sizes)
         gaps = table[:, 1].astype(np.uint8)
         gaps[:-1][blank[1:]] = _WIDE
         gaps[bounds[1:][sizes > 0] - 1] = _SPACE
         kept = np.concatenate([[0], np.cumsum(~blank)])
-        tokens = cls(kept[bounds], places[~blank], words, types[~blank], gaps[~blank])
+        at = np.flatnonzero(~blank) if kept[-1] < len(types) else slice(None)
+        characters = table.view(np.int64)[at, 2:]
+        tokens = cls(kept[bounds], places[at], characters, words, types[at], gaps[at])
         if not as_written:
             tokens._mend_broken_words()
         return tokens
@@ -64,20 +70,18 @@ class Tokens:
     def texts(self, first: int, last: int) -> "Tokens":
         """The texts from `first` up to `last`, as a batch of their own."""
         part = slice(self.bounds[first], self.bounds[last])
-        arrays = {name: getattr(self, name)[part] for name in ("places", "types", "gaps", "values")}
+        names = "places", "characters", "types", "gaps", "values"
+        arrays = {name: getattr(self, name)[part] for name in names}
         return replace(self, bounds=self.bounds[first : last + 1] - part.start, **arrays)
-
-    def to_docs(self, start: np.ndarray, end: np.ndarray) -> tuple[list[int], list[int], list[int]]:
-        """Spans in order of their start, on their Docs' tokens, and where each Doc's begin."""
-        firsts = np.searchsorted(start, self.bounds)
-        return self.places[start].tolist(), (self.places[end - 1] + 1).tolist(), firsts.tolist()
 
     def _mend_broken_words(self) -> None:
         """Let both halves of a word that a line break has split, as in "Ge ¬ sandte", be read as
         the whole word. They stay two tokens, so no boundary is lost."""
-        hyphens = [number for number, word in enumerate(self.words) if word in _HYPHENS]
-        at = np.flatnonzero(np.isin(self.types[1:-1], hyphens) & (self.gaps[1:-1] != _GLUED)) + 1
-        at = at[~np.isin(at, self.bounds) & ~np.isin(at + 1, self.bounds)]
+        is_hyphen = np.fromiter(map(_HYPHENS.__contains__, self.words), np.bool_, len(self.words))
+        is_edge = np.zeros(len(self) + 1, np.bool_)
+        is_edge[self.bounds] = True
+        within = ~is_edge[:-1] & ~is_edge[1:]
+        at = np.flatnonzero(is_hyphen[self.types] & (self.gaps != _GLUED) & within)
         halves = zip(at.tolist(), *(self.types[at + k].tolist() for k in (-1, 0, 1)))
         for t, left, hyphen, right in halves:
             before, after = self.words[left], self.words[right]

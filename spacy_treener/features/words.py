@@ -57,13 +57,13 @@ def _views(character: str) -> tuple[str, str, str, str]:
 def hash_words(words: Sequence[str], attributes: np.ndarray) -> np.ndarray:
     """[words, attributes] hashes, 0 where an attribute does not apply."""
     codes = np.frombuffer(bytearray("".join(words), "utf-32-le", "surrogatepass"), np.uint32)
-    for code in set(codes[_VIEWS[codes, TEXT] != codes].tolist()):
+    for code in set(codes[_VIEWS.take(codes, axis=0)[:, TEXT] != codes].tolist()):
         views = list(map(ord, _views(chr(code))))
         _VIEWS[code, 1:] = views[1:]
         _VIEWS[code, TEXT] = code
     ends = np.cumsum(np.fromiter(map(len, words), np.int64, len(words)))
     hashes = np.zeros((len(words), len(attributes)), np.uint32)
-    _hash_words(_VIEWS[codes], ends, attributes, hashes)
+    _hash_words(_VIEWS.take(codes, axis=0), ends, attributes, hashes)
     return hashes
 
 

@@ -79,7 +79,7 @@ def parse(
         bounds.astype(np.int64, copy=False),
         np.argsort(leaves.end, kind="stable"),
         by_start,
-        np.searchsorted(anchors.start[by_start], np.arange(size + 1)),
+        np.cumsum(np.bincount(anchors.start + 1, minlength=size + 1)),
         limits,
     )
     anchor = np.zeros(0, np.int32)

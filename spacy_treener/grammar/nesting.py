@@ -98,8 +98,8 @@ class Nesting:
         first, count = number[candidates.start], number[candidates.end] - number[candidates.start]
         count = np.where(self.branches[candidates.label] & (count > 1), count, 0)
         stretch = np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
-        pairs = np.unique(stretch * len(self.labels) + np.repeat(candidates.label, count))
-        stretch, label = np.divmod(pairs, len(self.labels))
+        pairs = np.sort(stretch * len(self.labels) + np.repeat(candidates.label, count))
+        stretch, label = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(self.labels))
         spans = Spans.of(cuts[stretch], cuts[stretch + 1], label, np.zeros(len(label)))
         return cuts, Fillers(spans, len(cuts) - 1 + candidates.size)
 

@@ -31,7 +31,7 @@ class Spans(NamedTuple):
         return len(self.start)
 
     def take(self, which: np.ndarray | slice) -> "Spans":
-        return Spans(self.start[which], self.end[which], self.label[which], self.score[which])
+        return Spans(*rows_of(self, which))
 
     def shifted(self, by: int) -> "Spans":
         return Spans.of(self.start + by, self.end + by, self.label, self.score)
@@ -48,6 +48,12 @@ class Spans(NamedTuple):
 
     def rows(self) -> list[tuple[int, int, int, float]]:
         return list(zip(*(column.tolist() for column in self)))
+
+
+def rows_of(columns: Iterable[np.ndarray], which: np.ndarray | slice) -> list[np.ndarray]:
+    if isinstance(which, np.ndarray) and which.dtype == np.bool_:
+        which = np.flatnonzero(which)  # once, rather than for each column
+    return [column[which] for column in columns]
 
 
 def covering(spans: Spans, length: int) -> np.ndarray:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..classifier.logistic import linear_scores
 from ..features.extractor import Extractor
 from ..features.phrases import phrase_keys
 from ..features.tokens import Tokens
@@ -114,8 +113,8 @@ class Parser:
         guesses = guess(self.tag_weights, extractor.keys(tokens, positions))
         tokens = with_guesses(tokens, guesses, self.grammar.tags)
         words = words_of(tokens)
-        by_token = linear_scores(self.token_weights, token_keys(extractor, tokens, positions))
-        by_span = linear_scores(self.span_weights, all_span_keys(tokens, words, bounds))
+        by_token = self.token_weights.scores(token_keys(extractor, tokens, positions))
+        by_span = self.span_weights.scores(all_span_keys(tokens, words, bounds))
         scores = scores_of(self.labels, self.priors, by_token, by_span, bounds)
         chances, _ = first_pass(scores.by_label, self.labels.chains, bounds)
         places = plausible(chances, self.labels.chains, bounds, beam)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..classifier.logistic import Cases, fit_logistic, linear_scores, softmax
+from ..classifier.logistic import Cases, fit_logistic, softmax
 from ..features.extractor import Extractor
 from ..features.templates import Template, compile_templates, feature_keys, hash_text
 from ..features.tokens import Tokens
@@ -42,7 +42,7 @@ class Guesses(NamedTuple):
 
 
 def guess(weights: Weights, keys: np.ndarray) -> Guesses:
-    chances = softmax(linear_scores(weights, keys))
+    chances = softmax(weights.scores(keys))
     tags = np.argsort(-chances, axis=1, kind="stable")[:, :_MOST]
     return Guesses(tags, np.take_along_axis(chances, tags, axis=1))
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..jit import inline, kernel, prefetch
+from ..jit import inline, kernel
+from ..lanes import prefetch
 
 # A slot holds the key above the row, so that a look-up touches one cache line.
 _ROW_BITS = np.uint64(24)

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..jit import kernel, prefetch
+from ..jit import kernel
+from ..lanes import prefetch
 from .index import Index
 from .schedule import SNAPSHOTS_PER_EPOCH, Schedule
-from .weights import DENSE_SHARE, Rows, Weights, lay_out, sum_rows
+from .weights import DENSE_SHARE, STRIDE, Rows, Weights, lay_out, sum_rows
 
 _NEGLIGIBLE = 0.002  # a gradient that is not worth an update
 _WORTH_A_COLUMN = 0.03
@@ -28,7 +29,7 @@ class Learner:
         self._kept = 1 - schedule.dropout
         self.index = Index()
         empty = np.zeros(0, np.uint16)
-        self.rows = lay_out(empty, empty, empty, len(parts))
+        self.rows = lay_out(empty, empty, np.zeros(0, np.float32), len(parts))
         self._squares = np.zeros(0, np.float32)
         if start is not None:
             place = {part: column for column, part in enumerate(self.parts)}
@@ -38,8 +39,8 @@ class Learner:
             self.rows = lay_out(start.lengths, columns, values, len(parts), spare=True)
             # The longer a row, the more it has seen, and the less a new example should move it.
             self._squares = _DAMPING + start.lengths.astype(np.float32) ** 2
-        self._used = len(self.rows.values)
-        self._totals = np.zeros(self._used, np.float32)
+        self._used = len(self.rows.values) - STRIDE
+        self._totals = np.zeros_like(self.rows.values)
         self._snapshots = 0.0
 
     def add(self, keys: np.ndarray) -> np.ndarray:
@@ -80,8 +81,8 @@ class Learner:
             )
             if done == len(active):
                 return
-            size = self._used * 3 // 2 + 4 * active.shape[1] * (len(self.parts) + 4)
-            extent, columns, values = self.rows
+            size = self._used * 3 // 2 + 4 * active.shape[1] * (len(self.parts) + 4) + STRIDE
+            extent, columns, values, _ = self.rows
             self.rows = Rows(extent, _grown(columns, size), _grown(values, size))
             self._totals = _grown(self._totals, size)
 
@@ -152,11 +153,11 @@ def _descend(
     rate: float,
 ) -> tuple[int, int]:
     """Return the first example left undone for lack of room, and the room used."""
-    extent, columns, values = rows
+    extent, columns, values, _ = rows
     width = gradient.shape[1]
     moving = np.empty(width, np.int64)
     for at in range(first, len(active)):
-        if used + 3 * active.shape[1] * (width + 4) > len(values):
+        if used + 3 * active.shape[1] * (width + 4) + STRIDE > len(values):
             return at, used
         count, norm = 0, 0.0
         for column in range(width):
@@ -224,7 +225,7 @@ def _descend_dense(
 
 @kernel
 def _shrink(rows: Rows, squares: np.ndarray, l1: float, l2: float) -> None:
-    extent, _, values = rows
+    extent, _, values, _ = rows
     for row in range(len(extent)):
         step = 1 / np.sqrt(squares[row])
         cut, keep = np.float32(l1 * step), np.float32(1 / (1 + l2 * step))
@@ -242,7 +243,7 @@ def _gather(
     kept_columns: np.ndarray,
     kept_values: np.ndarray,
 ) -> int:
-    extent, columns, values = rows
+    extent, columns, values, _ = rows
     kept = 0
     for row in range(len(lengths)):
         begin, length = np.int64(extent[row, 0]), np.int64(extent[row, 1])

@@ -5,7 +5,8 @@ Plain dropout cannot do this: a word has dozens of features of its own, and some
 
 import numpy as np
 
-from ..jit import kernel, prefetch
+from ..jit import kernel
+from ..lanes import prefetch
 
 #: A step hides the features that at most this many regions of the corpus have.
 _CUTOFFS = (0, 1, 2, 4, 10)

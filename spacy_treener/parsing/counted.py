@@ -16,7 +16,7 @@ from .leaves import chart_leaves, path_scores
 from .regions import in_blocks
 
 _REQUIRED = 25.0
-_BEAM = 17.0  # in the grammar's log probability
+_BEAM = 12.0  # in the grammar's log probability
 
 
 def counted_chart(
@@ -71,4 +71,6 @@ def _blocks(pcfg: Pcfg, leaves: Spans, bounds: np.ndarray) -> Iterator[np.ndarra
     """No node spans a gap that every path takes, so cutting there changes nothing."""
     gaps = leaves.take(leaves.label == pcfg.gap)
     alone = covering(leaves, int(bounds[-1]))[gaps.end - 1] == 1
-    return in_blocks(np.union1d(bounds, gaps.end[alone]))
+    is_cut = np.zeros(bounds[-1] + 1, np.bool_)
+    is_cut[bounds] = is_cut[gaps.end[alone]] = True
+    return in_blocks(np.flatnonzero(is_cut))

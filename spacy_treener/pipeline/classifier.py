@@ -14,9 +14,8 @@ from ..storage import State
 from ..trees.document import token_nodes
 from ..trees.nodes import Node, components, preorder
 from .examples import Annotated
-from .extensions import mark_tree
 from .featured import Featured
-from .writing import warn_of_missing_inputs, write_ents, write_group
+from .writing import Found, warn_of_missing_inputs
 
 
 class SpanClassifier(Featured):
@@ -83,14 +82,12 @@ class SpanClassifier(Featured):
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[list[Node]]) -> None:
         for doc, nodes in zip(docs, predictions):
+            found = Found.on([doc], [([n[:3] for n in nodes], [n.score for n in nodes])])
             if self._has_own_components(doc):
-                _write(doc, self.components_key, components(nodes))
-            _write(doc, self.spans_key, nodes)
-            mark_tree(doc, self.spans_key)
-            if self.annotate_ents:
-                if self.input_key == "ents":
-                    doc.set_ents([])
-                write_ents(doc, self.spans_key)
+                found.innermost().write([doc], self.components_key)
+            if self.annotate_ents and self.input_key == "ents":
+                doc.set_ents([])
+            found.write_trees([doc], self.spans_key, self.annotate_ents)
 
     def _has_own_components(self, doc: Doc) -> bool:
         """Whether the components group is the innermost nodes of the tree being relabelled."""
@@ -120,8 +117,3 @@ class SpanClassifier(Featured):
 
     def _load(self, state: State) -> Classifier:
         return Classifier.from_state(state)
-
-
-def _write(doc: Doc, key: str, nodes: Sequence[Node]) -> None:
-    scores: list[Any] = [node.score for node in nodes]
-    write_group(doc, key, [node[:3] for node in nodes], scores)

@@ -18,7 +18,7 @@ from .examples import Annotated, annotate, check_corpus_settings, dev_examples, 
 from .extensions import register_extensions
 
 _FILE = "model.treener"
-_BATCH_TOKENS = 10_000
+_BATCH_TOKENS = 20_000
 
 
 class Corpora(NamedTuple):

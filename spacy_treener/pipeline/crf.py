@@ -22,8 +22,9 @@ from ..trees.representations import NODE, get_representation
 from .component import Corpora
 from .examples import Annotated
 from .featured import fit_extractor, reads_output
-from .pairing import HANDOVERS, Handover, Paired
-from .writing import warn_of_missing_inputs, write_group
+from .handover import hand_over
+from .pairing import Paired
+from .writing import warn_of_missing_inputs
 
 
 class ComponentTagger(Paired):
@@ -68,14 +69,7 @@ class ComponentTagger(Paired):
         return tagger.tag(docs)
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Tagged) -> None:
-        found, key = predictions.components(), self.components_key
-        starts, ends, firsts = predictions.tokens.to_docs(found.start, found.end)
-        labels = [predictions.symbols[leaf].label for leaf in found.leaf.tolist()]
-        spans, scores = list(zip(starts, ends, labels)), found.probability.clip(0, 1).tolist()
-        for text, (doc, first, last) in enumerate(zip(docs, firsts, firsts[1:])):
-            written = spans[first:last]
-            write_group(doc, key, written, scores[first:last])
-            HANDOVERS.setdefault(doc, {})[key] = Handover(predictions, text, len(doc), written)
+        hand_over(docs, self.components_key, predictions)
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         """P, R and F of the components group against the gold trees' innermost nodes."""

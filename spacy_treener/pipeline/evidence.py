@@ -11,25 +11,20 @@ from ..features.tokens import Tokens
 from ..parsing.evidence import Evidence
 from ..trees.document import token_nodes
 from ..trees.nodes import Node, nest
-from .pairing import HANDOVERS, Handover
+from .handover import Handover, take
 
 
 def gather(
     docs: Sequence[Doc], key: str, constraints_key: str | None, extractor: Extractor | None
 ) -> Iterator[Evidence]:
     """The evidence for each run of Docs that the CRF tagged together, or did not tag."""
-    handovers = [_take(doc, key) for doc in docs]
+    handovers = [take(doc, key) for doc in docs]
     first = 0
     for last in range(1, len(docs) + 1):
         if last == len(docs) or not _follows(handovers[last - 1], handovers[last]):
             part = slice(first, last)
             yield _evidence(docs[part], handovers[part], key, constraints_key, extractor)
             first = last
-
-
-def _take(doc: Doc, key: str) -> Handover | None:
-    handover = HANDOVERS.get(doc, {}).pop(key, None)
-    return handover if handover and handover.length == len(doc) else None
 
 
 def _follows(one: Handover | None, other: Handover | None) -> bool:
@@ -66,10 +61,11 @@ def _evidence(
                 )
             evidence.given += _certain(tokens, text, token_nodes(doc, key), losses)
             evidence.settled.append((int(tokens.bounds[text]), int(tokens.bounds[text + 1])))
-            continue
-        present = [(span.start, span.end, span.label_) for span in doc.spans.get(key, ())]
-        if present != handover.written:
-            ours, theirs = set(handover.written), set(present)
+        elif not handover.stands(group := doc.spans.data.get(key)):
+            present = [(span.start, span.end, span.label_) for span in group or ()]
+            ours, theirs = set(handover.found[handover.text][0]), set(present)
+            if ours == theirs:
+                continue
             added = _certain(tokens, text, [Node(*s) for s in present if s not in ours], losses)
             removed = tokens.from_doc(text, [Node(*span) for span in ours - theirs])
             evidence.given += added

@@ -20,7 +20,7 @@ def register_extensions() -> None:
 
 def mark_tree(doc: Doc, key: str) -> None:
     """Make `_.tree` follow `doc.spans[key]`. Call it after the group is set."""
-    for name, group in doc.spans.items():
+    for name, group in doc.spans.data.items():
         if name == key != "sc":
             group.attrs[_MARK] = True
         else:

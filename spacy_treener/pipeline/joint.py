@@ -14,7 +14,6 @@ from spacy.training import Example
 from ..errors import Losses, TreenerError
 from ..features.dataset import Dataset
 from ..features.extractor import Extractor
-from ..features.tokens import Tokens
 from ..joint.model import JointModel, Treebank, fit_joint
 from ..joint.training import JointSchedule
 from ..joint.treebank import Sentence, category, repaired, sentences
@@ -24,12 +23,9 @@ from ..storage import State
 from ..trees.document import char_nodes
 from ..trees.nodes import Node, preorder
 from .examples import Annotated, on_predicted_text, on_tokens
-from .extensions import mark_tree
 from .featured import Featured
-from .writing import warn_of_missing_inputs, write_ents, write_group
+from .writing import Found, Prediction, warn_of_missing_inputs
 
-#: A group's spans as (start, end, label), and their scores.
-Group = tuple[list[tuple[int, int, str]], list[Any]]
 _LONGEST = 150  # words; time and memory grow with the cube
 _SENTENCIZER = Sentencizer()
 
@@ -63,22 +59,20 @@ class JointParser(Featured):
         self.max_length, self.annotate_ents = max_length, annotate_ents
         self._schedule = overridden(JointSchedule(), training, "training")
 
-    def predict(self, docs: Sequence[Doc]) -> list[tuple[Group, Group]]:
+    def predict(self, docs: Sequence[Doc]) -> list[tuple[Prediction, Prediction]]:
         """Each Doc's entities and phrases."""
         model: JointModel = self._trained()
         warn_of_missing_inputs(self.name, model.tagger.extractor, docs[0])
         found = model.analyse(docs, list(map(_sentence_starts, docs)), self.max_length)
-        return list(zip(*(_by_doc(found.tokens, n) for n in (found.entities, found.phrases))))
+        groups = (Found.of_nodes(found.tokens, nodes) for nodes in (found.entities, found.phrases))
+        return list(zip(*groups))
 
     def set_annotations(
-        self, docs: Sequence[Doc], predictions: Sequence[tuple[Group, Group]]
+        self, docs: Sequence[Doc], predictions: Sequence[tuple[Prediction, Prediction]]
     ) -> None:
-        for doc, (entities, phrases) in zip(docs, predictions):
-            write_group(doc, self.phrases_key, *phrases)
-            write_group(doc, self.spans_key, *entities)
-            mark_tree(doc, self.spans_key)
-            if self.annotate_ents:
-                write_ents(doc, self.spans_key)
+        Found.on(docs, [phrases for _, phrases in predictions]).write(docs, self.phrases_key)
+        found = Found.on(docs, [entities for entities, _ in predictions])
+        found.write_trees(docs, self.spans_key, self.annotate_ents)
 
     def _annotated(
         self, examples: Sequence[Example], labels: Sequence[str], report: bool = False
@@ -167,11 +161,3 @@ def _sentence_starts(doc: Doc) -> np.ndarray:
     if doc.has_annotation("SENT_START"):
         return np.flatnonzero(doc.to_array("SENT_START") == 1)
     return np.flatnonzero(_SENTENCIZER.predict([doc])[0])
-
-
-def _by_doc(tokens: Tokens, nodes: Sequence[Node]) -> list[Group]:
-    start, end = np.array([node[:2] for node in nodes], np.int64).reshape(-1, 2).T
-    starts, ends, firsts = tokens.to_docs(start, end)
-    spans = list(zip(starts, ends, (node.label for node in nodes)))
-    scores = [node.score for node in nodes]
-    return [(spans[a:b], scores[a:b]) for a, b in zip(firsts, firsts[1:])]

@@ -1,4 +1,4 @@
-"""Between the knowledge models and the outside: their files, and their nodes on Docs."""
+"""What the knowledge models take from outside: their files, and the annotations of Docs."""
 
 import warnings
 from collections.abc import Collection, Iterator, Sequence
@@ -7,19 +7,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from spacy.tokens import Doc
 
 from ..errors import Losses, TreenerError
-from ..features.tokens import Tokens
 from ..knowledge.mined.notation import read_rules
 from ..knowledge.mined.patterns import Patterns
 from ..knowledge.written.cascade import Cascade
 from ..knowledge.written.loading import LEXICON_SUFFIXES, RULE_SUFFIXES, Loader
 from ..progress import say
-from ..trees.nodes import Node
-from .extensions import mark_tree
-from .writing import write_ents, write_group
 
 
 def load_cascade(rules: Any, lexicons: Any) -> Cascade:
@@ -63,26 +58,6 @@ def _sources(given: Any, suffixes: Sequence[str]) -> Iterator[Any]:
     yield from sources
     for line in losses.lines():
         say(f"  {line}")
-
-
-def write_nodes(docs: Sequence[Doc], tokens: Tokens, nodes: Sequence[Node], key: str) -> None:
-    """Set a group on each Doc from a batch's nodes, which are in order of their start."""
-    edges = np.array([node[:2] for node in nodes], np.int64).reshape(-1, 2)
-    starts, ends, firsts = tokens.to_docs(*edges.T)
-    spans = list(zip(starts, ends, (node.label for node in nodes)))
-    scores = [1.0 if node.score is None else node.score for node in nodes]
-    for doc, first, last in zip(docs, firsts, firsts[1:]):
-        write_group(doc, key, spans[first:last], scores[first:last])
-
-
-def write_tree(
-    docs: Sequence[Doc], tokens: Tokens, nodes: Sequence[Node], key: str, annotate_ents: bool
-) -> None:
-    write_nodes(docs, tokens, nodes, key)
-    for doc in docs:
-        mark_tree(doc, key)
-        if annotate_ents:
-            write_ents(doc, key)
 
 
 def warn_of_missing_levels(name: str, kinds: Collection[str], doc: Doc, lexicon_key: str) -> None:

@@ -24,8 +24,8 @@ from ..storage import State
 from ..trees.nodes import Node
 from .component import Component
 from .examples import Annotated
-from .knowledge_io import load_patterns, warn_of_missing_levels, write_tree
-from .writing import warn_of_missing_inputs
+from .knowledge_io import load_patterns, warn_of_missing_levels
+from .writing import Found, warn_of_missing_inputs
 
 
 class MarkerAnnotator(Component):
@@ -62,7 +62,7 @@ class MarkerAnnotator(Component):
         return model.predict(docs, self.lexicon_key)
 
     def set_annotations(self, docs: Sequence[Doc], predictions: tuple[Tokens, list[Node]]) -> None:
-        write_tree(docs, *predictions, self.spans_key, self.annotate_ents)
+        Found.of_nodes(*predictions).write_trees(docs, self.spans_key, self.annotate_ents)
 
     def initialize(
         self,

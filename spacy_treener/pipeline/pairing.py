@@ -1,19 +1,14 @@
-"""How a `treener_crf` and the `treener_pcfg` after it share their settings and their work."""
+"""How a `treener_crf` and the `treener_pcfg` after it share their settings."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
-from weakref import WeakKeyDictionary
+from typing import Any
 
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ..errors import TreenerError
 from ..settings import require
 from ..trees.representations import get_representation
 from .component import Component
-
-if TYPE_CHECKING:
-    from ..crf.tagger import Tagged
 
 _DEFAULTS: dict[str, Any] = {
     "spans_key": "sc",
@@ -21,19 +16,6 @@ _DEFAULTS: dict[str, Any] = {
     "representation": "parent-node-filler",
     "label_depth": None,
 }
-
-
-class Handover(NamedTuple):
-    tagged: "Tagged"
-    text: int
-    length: int
-    #: The (start, end, label) that the CRF wrote, against which a user's edits show.
-    written: list[tuple[int, int, str]]
-
-
-#: Lattices on their way to the tree builder, by Doc and components key. They are kept beside the
-#: Doc, so that they are never serialised with it and are freed with it.
-HANDOVERS: "WeakKeyDictionary[Doc, dict[str, Handover]]" = WeakKeyDictionary()
 
 
 def _shared(name: str) -> Any:

@@ -18,7 +18,8 @@ from ..storage import State
 from ..trees.nodes import Node
 from .component import Component, batches
 from .examples import Annotated
-from .knowledge_io import load_patterns, warn_of_missing_levels, write_nodes
+from .knowledge_io import load_patterns, warn_of_missing_levels
+from .writing import Found
 
 
 class MarkerProposer(Component):
@@ -83,7 +84,7 @@ class MarkerProposer(Component):
         return tokens, proposer.propose(docs, tokens, self.lexicon_key, training)
 
     def set_annotations(self, docs: Sequence[Doc], predictions: tuple[Tokens, list[Node]]) -> None:
-        write_nodes(docs, *predictions, self.patterns_key)
+        Found.of_nodes(*predictions).write(docs, self.patterns_key)
 
     def _pipe_for_training(self, stream: Iterable[Doc]) -> Iterator[Doc]:
         for docs in batches(stream, 1000):

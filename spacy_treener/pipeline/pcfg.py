@@ -25,10 +25,9 @@ from ..trees.representations import get_representation
 from .component import Corpora
 from .evidence import gather
 from .examples import Annotated
-from .extensions import mark_tree
 from .featured import fit_extractor
 from .pairing import Paired
-from .writing import write_ents, write_group, write_spans
+from .writing import Found, Prediction
 
 if TYPE_CHECKING:
     import nltk
@@ -37,8 +36,6 @@ if TYPE_CHECKING:
     from ..trees.tree import EntityTree
 
 DECODERS = ("best-path", "joint", "posterior", "scored")
-#: One Doc's nodes in preorder, as (start, end, label), and their scores.
-Prediction = tuple[list[tuple[int, int, str]], list[float]]
 
 
 class TreeBuilder(Paired):
@@ -82,34 +79,22 @@ class TreeBuilder(Paired):
         """The counted grammar, binarised and smoothed."""
         return self._trained().pcfg.to_nltk()
 
-    def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
-        builder, predictions = self._builder(), []
-        labels = builder.nesting.labels
-        for evidence in self._gather(docs, builder):
-            found = builder.build(evidence, self._decoding)
-            start, end, scores = found.start, found.end, found.score.tolist()
-            names = [labels[label] for label in found.label.tolist()]
-            if evidence.fixed:
-                nodes = map(Node, start.tolist(), end.tolist(), names, scores)
-                tree = evidence.completed(nodes, builder.nesting.numbers)
-                start, end = np.array([node[:2] for node in tree]).T
-                names, scores = [node.label for node in tree], [node.score for node in tree]
-            starts, ends, firsts = evidence.tokens.to_docs(start, end)
-            spans = list(zip(starts, ends, names))
-            predictions += [(spans[a:b], scores[a:b]) for a, b in zip(firsts, firsts[1:])]
-        return predictions
+    def predict(self, docs: Sequence[Doc]) -> Sequence[Prediction]:
+        builder = self._builder()
+        batches = [self._found(builder, evidence) for evidence in self._gather(docs, builder)]
+        return batches[0] if len(batches) == 1 else [own for found in batches for own in found]
+
+    def _found(self, builder: Builder, evidence: Evidence) -> Found:
+        spans, labels = builder.build(evidence, self._decoding), builder.nesting.labels
+        if not evidence.fixed:
+            return Found.of(evidence.tokens, spans, labels)
+        nodes = [Node(start, end, labels[n], score) for start, end, n, score in spans.rows()]
+        return Found.of_nodes(evidence.tokens, evidence.completed(nodes, builder.nesting.numbers))
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
-        key, components_key = self.spans_key, self.components_key
-        for doc, (spans, scores) in zip(docs, predictions):
-            # In preorder, a node is innermost when the next one starts after it.
-            last = len(spans) - 1
-            inner = [i for i, span in enumerate(spans) if i == last or spans[i + 1][0] >= span[1]]
-            made = write_group(doc, key, spans, scores)
-            write_spans(doc, components_key, [made[i] for i in inner], [scores[i] for i in inner])
-            mark_tree(doc, key)
-            if self.annotate_ents:
-                write_ents(doc, key)
+        found = Found.on(docs, predictions)
+        found.innermost().write(docs, self.components_key)
+        found.write_trees(docs, self.spans_key, self.annotate_ents)
 
     def best_trees(self, doc: Doc, k: int = 5) -> "list[EntityTree]":
         """Up to `k` trees for a Doc, which is left as it is. The CRF tags it afresh.

@@ -14,7 +14,8 @@ from ..settings import require
 from ..storage import State
 from ..trees.nodes import Node
 from .component import Component
-from .knowledge_io import load_cascade, write_nodes, write_tree
+from .knowledge_io import load_cascade
+from .writing import Found
 
 #: The batch, its tree, and its lexicon matches.
 Prediction = tuple[Tokens, list[Node], list[Node]]
@@ -71,8 +72,8 @@ class TreeRuler(Component):
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Prediction) -> None:
         tokens, tree, entries = predictions
-        write_nodes(docs, tokens, entries, self.lexicon_key)
-        write_tree(docs, tokens, tree, self.spans_key, self.annotate_ents)
+        Found.of_nodes(tokens, entries).write(docs, self.lexicon_key)
+        Found.of_nodes(tokens, tree).write_trees(docs, self.spans_key, self.annotate_ents)
 
     def _dump(self, model: Cascade) -> State:
         return model.to_state()

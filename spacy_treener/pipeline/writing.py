@@ -1,25 +1,116 @@
 """Writing predictions to Docs, on the hot path."""
 
 import warnings
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from spacy.strings import get_string_id
 from spacy.tokens import Doc, Span, SpanGroup
+
+from ..features.tokens import Tokens
+from ..trees.nodes import Node
+from .extensions import mark_tree
 
 if TYPE_CHECKING:
     from ..features.extractor import Extractor
 
-
-def write_group(
-    doc: Doc, key: str, spans: Sequence[tuple[int, int, str]], scores: list[float]
-) -> list[Span]:
-    made = [Span(doc, start, end, label) for start, end, label in spans]
-    write_spans(doc, key, made, scores)
-    return made
+#: One Doc's nodes in preorder, as (start, end, label), and their scores.
+Prediction = tuple[list[tuple[int, int, str]], list[Any]]
 
 
-def write_spans(doc: Doc, key: str, spans: Sequence[Span], scores: list[float]) -> None:
-    doc.spans[key] = SpanGroup(doc, name=key, attrs={"scores": scores}, spans=spans)
+@dataclass
+class Found(Sequence[Prediction]):
+    """The spans of a batch, Doc after Doc."""
+
+    #: [5, spans] each span's first token, its end, the same in characters, and its label's number.
+    table: np.ndarray
+    labels: Sequence[str]
+    scores: np.ndarray
+    #: Where each Doc's spans begin, and where the last Doc's end.
+    firsts: np.ndarray
+
+    @classmethod
+    def of(cls, tokens: Tokens, spans: Sequence[np.ndarray], labels: Sequence[str]) -> "Found":
+        """From arrays of starts, ends, label numbers and scores, in order of start."""
+        start, end, label, scores = spans
+        first, last = tokens.characters[start], tokens.characters[end - 1]
+        edges = tokens.places[start], tokens.places[end - 1] + 1
+        table = np.stack([*edges, first[:, 0], last[:, 0] + last[:, 1], label])
+        return cls(table, labels, scores, np.searchsorted(start, tokens.bounds))
+
+    @classmethod
+    def of_nodes(cls, tokens: Tokens, nodes: Sequence[Node]) -> "Found":
+        numbers: dict[str, int] = {}
+        rows = [(n.start, n.end, numbers.setdefault(n.label, len(numbers))) for n in nodes]
+        scores = np.array([1.0 if node.score is None else node.score for node in nodes])
+        return cls.of(tokens, [*np.array(rows, np.int64).reshape(-1, 3).T, scores], list(numbers))
+
+    @classmethod
+    def on(cls, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> "Found":
+        if isinstance(predictions, Found):
+            return predictions
+        numbers: dict[str, int] = {}
+        rows = [
+            (start, end, span.start_char, span.end_char, numbers.setdefault(label, len(numbers)))
+            for doc, (spans, _) in zip(docs, predictions)
+            for start, end, label in spans
+            for span in [Span(doc, start, end)]
+        ]
+        scores = np.array([score for _, own in predictions for score in own], object)
+        firsts = np.cumsum([0, *(len(spans) for spans, _ in predictions)])
+        return cls(np.array(rows, np.int64).reshape(-1, 5).T, list(numbers), scores, firsts)
+
+    def __len__(self) -> int:
+        return len(self.firsts) - 1
+
+    def __getitem__(self, text: Any) -> Any:
+        at = range(len(self))[text]
+        if isinstance(at, range):
+            return [self[number] for number in at]
+        own = slice(*self.firsts[at : at + 2])
+        rows = self.table[:, own].T.tolist()
+        return [(row[0], row[1], self.labels[row[4]]) for row in rows], self.scores[own].tolist()
+
+    def innermost(self) -> "Found":
+        """In preorder, a node is innermost when the next one starts after it."""
+        kept = np.ones(len(self.scores), np.bool_)
+        kept[:-1] = self.table[0, 1:] >= self.table[1, :-1]
+        kept[self.firsts[self.firsts > 0] - 1] = True
+        firsts = np.append(0, np.cumsum(kept))[self.firsts]
+        return Found(self.table[:, kept], self.labels, self.scores[kept], firsts)
+
+    def groups(self, docs: Iterable[Doc], key: str, kind: Any = SpanGroup) -> Iterator[Any]:
+        """A group for each Doc, not yet set on it."""
+        scores, firsts, vocab = self.scores.tolist(), self.firsts.tolist(), None
+        used, which = np.unique(self.table[4], return_inverse=True)
+        labels = [self.labels[number] for number in used.tolist()]
+        ids = np.array([get_string_id(label) for label in labels], np.uint64)
+        rows = list(zip(*self.table[:4].tolist(), ids[which].tolist()))
+        for doc, first, last in zip(docs, firsts, firsts[1:]):
+            group = kind(doc, name=key, attrs={"scores": scores[first:last]})
+            if first < last:
+                if doc.vocab is not vocab:
+                    vocab = doc.vocab
+                    for label in labels:
+                        vocab.strings.add(label)
+                # A group copies what it is given, and moving a Span is quicker than making one.
+                s: Any = Span(doc, 0, 0)
+                for s.start, s.end, s.start_char, s.end_char, s.label in rows[first:last]:
+                    group.append(s)
+            yield group
+
+    def write(self, docs: Sequence[Doc], key: str) -> None:
+        for doc, group in zip(docs, self.groups(docs, key)):
+            doc.spans[key] = group
+
+    def write_trees(self, docs: Sequence[Doc], key: str, annotate_ents: bool) -> None:
+        self.write(docs, key)
+        for doc in docs:
+            mark_tree(doc, key)
+            if annotate_ents:
+                write_ents(doc, key)
 
 
 def write_ents(doc: Doc, key: str) -> None:

@@ -29,7 +29,10 @@ class TokenScores(NamedTuple):
 def token_scores(raw: np.ndarray, parts: np.ndarray, bounds: np.ndarray) -> TokenScores:
     """From [tokens, columns] scores and the [ROLES, labels, most] columns that each score adds."""
     table = np.empty((len(raw), *parts.shape[:2]), np.float32)
-    _expand(raw, parts, bounds, table)
+    places = np.where(parts < 0, raw.shape[1], parts).reshape(-1, parts.shape[2]).T
+    summed_from = INSIDE * parts.shape[1]
+    flat = table.reshape(len(raw), places.shape[1])
+    _expand(raw, places.astype(np.uint32, order="C"), summed_from, bounds, flat)
     return TokenScores(table, np.repeat(bounds[:-1], np.diff(bounds)))
 
 
@@ -72,17 +75,22 @@ def without_endless_runs(found: Spans, marked: np.ndarray) -> tuple[Spans, np.nd
 
 
 @kernel
-def _expand(raw: np.ndarray, parts: np.ndarray, bounds: np.ndarray, table: np.ndarray) -> None:
+def _expand(
+    raw: np.ndarray, places: np.ndarray, summed_from: int, bounds: np.ndarray, table: np.ndarray
+) -> None:
+    columns = np.zeros(raw.shape[1] + 1, np.float32)
     for text in range(len(bounds) - 1):
-        for t in range(bounds[text], bounds[text + 1]):
-            for role in range(parts.shape[0]):
-                running = role >= INSIDE and t > bounds[text]
-                for label in range(parts.shape[1]):
-                    total = table[t - 1, role, label] if running else np.float32(0)
-                    for k in range(parts.shape[2]):
-                        if parts[role, label, k] >= 0:
-                            total += raw[t, np.uint32(parts[role, label, k])]
-                    table[t, role, label] = total
+        for t in range(np.uint64(bounds[text]), np.uint64(bounds[text + 1])):
+            for column in range(raw.shape[1]):
+                columns[column] = raw[t, column]
+            for n in range(table.shape[1]):
+                table[t, n] = columns[places[0, n]]
+            for k in range(1, len(places)):
+                for n in range(table.shape[1]):
+                    table[t, n] += columns[places[k, n]]
+            if t > bounds[text]:
+                for n in range(np.uint64(summed_from), np.uint64(table.shape[1])):
+                    table[t, n] += table[t - np.uint64(1), n]
 
 
 @kernel

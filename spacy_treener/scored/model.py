@@ -15,11 +15,12 @@ from ..forest import posteriors
 from ..grammar.chart import Chart
 from ..grammar.nesting import Fillers, Nesting
 from ..grammar.spans import Spans
-from ..linear.weights import Weights, sum_rows
+from ..linear.weights import Weights
 from ..storage import State, checked
 from .candidates import FILLER, ROLES, find_candidates, summed, token_scores, without_endless_runs
 
-LOWEST = -5.0
+#: A candidate's token scores must exceed the first, and in tagging its whole score the second.
+LOWEST, HOPELESS = -5.0, -5.0
 _REQUIRED = 25.0  # added to the score of a node that the user has fixed
 
 
@@ -80,8 +81,10 @@ def score_chart(
     score_phrases: Callable[[np.ndarray, np.ndarray], np.ndarray],
     forced: Spans,
     uncrossable: Iterable[tuple[int, int]] = (),
+    hopeless: float = -np.inf,
 ) -> Scored:
-    """The chart for [tokens, columns] `raw` scores. A `forced` node's score is added to its own."""
+    """The chart for [tokens, columns] `raw` scores. A `forced` node's score is added to its own.
+    Another whose whole score is `hopeless` or less is left out."""
     scores = token_scores(raw, layout.token_parts, bounds)
     local, marked = find_candidates(scores, layout.length, LOWEST, forced)
     local, marked = without_endless_runs(local, marked)
@@ -91,6 +94,9 @@ def score_chart(
     columns = layout.span_parts[local.label]
     whole = local.score + (by_phrase[phrase[:, None], columns] * (columns >= 0)).sum(axis=1)
     whole[marked] += forced.score
+    if hopeless > -np.inf:
+        kept = np.flatnonzero(marked | (whole > hopeless))
+        local, whole, marked, phrase = local.take(kept), whole[kept], marked[kept], phrase[kept]
     cuts, fillers = layout.nesting.fillers(local, bounds)
     fillers.spans.score[:] = summed(scores, FILLER, fillers.spans)
     chart = layout.nesting.parse(
@@ -127,20 +133,19 @@ class ScoredChart:
 
         def score_phrases(start: np.ndarray, end: np.ndarray) -> np.ndarray:
             keys = phrase_keys(tokens, positions[start], positions[end - 1] + 1)
-            return _scores(self.span_weights, self.span_weights.index.find(keys))
+            return self.span_weights.scores(keys)
 
         start, end = np.searchsorted(positions, [fixed.start, fixed.end])
         fixed = Spans.of(start, end, fixed.label, np.full(fixed.size, _REQUIRED))
         forced = fixed.take(fixed.label >= 0)
         scored = score_chart(
             self.layout,
-            _scores(
-                self.token_weights, extractor.rows(tokens, self.token_weights.index, positions)
-            ),
+            extractor.scores(tokens, self.token_weights, positions),
             bounds,
             score_phrases,
             forced.take(np.argsort(forced.end, kind="stable")),
             uncrossable=zip(start.tolist(), end.tolist()),
+            hopeless=HOPELESS,
         )
         found = scored.local
         chances = scored.probabilities(posteriors(scored.chart.forest).items)
@@ -166,7 +171,3 @@ class ScoredChart:
         if model.layout.length.shape[1] < 2:
             raise ValueError("the chart has no width")
         return model
-
-
-def _scores(weights: Weights, active: np.ndarray) -> np.ndarray:
-    return sum_rows(active, weights.rows, len(weights.parts))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -17,6 +16,7 @@ from ..grammar.pcfg import Pcfg
 from ..pipeline.component import batches
 from ..pipeline.examples import annotate
 from ..pipeline.pcfg import TreeBuilder
+from ..pipeline.writing import Found
 from ..progress import progress
 from ..scoring.comparison import compare
 from ..scoring.metrics import label_scores
@@ -98,10 +98,7 @@ def _over_components(pipe: TreeBuilder, docs: Sequence[Doc], given: Trees) -> Tr
 
 
 def _by_doc(data: Dataset, nodes: Sequence[Node]) -> Trees:
-    edges = np.array([node[:2] for node in nodes], int).reshape(-1, 2)
-    starts, ends, firsts = data.tokens.to_docs(*edges.T)
-    moved = [Node(start, end, node.label) for start, end, node in zip(starts, ends, nodes)]
-    return [moved[first:last] for first, last in zip(firsts, firsts[1:])]
+    return [[Node(*span) for span in spans] for spans, _ in Found.of_nodes(data.tokens, nodes)]
 
 
 def _on_characters(doc: Doc, nodes: Sequence[Node]) -> Document:

@@ -9,9 +9,9 @@ from itertools import islice, pairwise, takewhile
 
 import numpy as np
 
+from ..crf.beam import Beam
 from ..crf.lattice import Lattice
 from ..crf.tagger import Tagged, Tagger
-from ..crf.trellis import Beam
 from ..features.tokens import Tokens
 from ..forest import Forest, best_items, k_best
 from ..parsing.builder import Builder, Decoding
@@ -29,7 +29,7 @@ def oracle_trees(
 ) -> tuple[list[Node], list[Node]]:
     """One text's tree over the best path, and over the paths with the fewest slot errors."""
     crf = tagger.crf
-    forest = crf.forest(tagger.extractor.rows(tokens, crf.weights.index), tokens.bounds, _BEAM)
+    forest = crf.forest(tagger.extractor, tokens, _BEAM)
     path = best_items(forest)
     if not len(path):
         return [], []
@@ -89,7 +89,7 @@ def parse_paths(tagger: Tagger, builder: Builder, paths: Sequence[np.ndarray]) -
     lattice = Lattice(starts, ends, tag_set.leaf[tags[starts]], certain, certain > 0)
     # The grammar sees no words: only how many there are.
     blank = np.zeros(len(tags), np.int64)
-    tokens = Tokens(bounds, blank, [], blank, blank)
+    tokens = Tokens(bounds, blank, blank, [], blank, blank)
     evidence = Evidence(tokens, Tagged(tokens, lattice, tag_set.leaves, b""))
     found = builder.build(evidence, Decoding("best-path", 1.0))
     nodes = [Node(start, end, builder.nesting.labels[n]) for start, end, n, _ in found.rows()]

@@ -1,12 +1,13 @@
 import numpy as np
 import pycrfsuite
 import pytest
-from support import blank, demo_examples
+from support import blank, demo_examples, tag_marginals
 
+from spacy_treener.crf.beam import Beam
+from spacy_treener.crf.chain import Chain
 from spacy_treener.crf.crfsuite import feature_names, fit_crfsuite, read_crfsuite
 from spacy_treener.crf.tags import TagSet
 from spacy_treener.crf.training import CrfSchedule, fit_tagger, surviving
-from spacy_treener.crf.trellis import Beam
 from spacy_treener.features.dataset import Dataset, f_score
 from spacy_treener.features.extractor import Extractor
 from spacy_treener.features.settings import FeatureSettings
@@ -38,7 +39,7 @@ def fit(data, trainer, start=None, **schedule):
 
 def dev_f(data, crf):
     extractor, _, dev = data
-    forest = crf.forest(extractor.rows(dev.tokens, crf.weights.index), dev.tokens.bounds)
+    forest = crf.forest(extractor, dev.tokens)
     return f_score(set(PAPERS_BEST.tagged(dev.nodes)), set(crf.leaves(crf.best_tags(forest))))
 
 
@@ -60,16 +61,17 @@ def test_our_decoder_agrees_with_crfsuites_own_tagger(data, tmp_path):
         free[int(before), int(after)] = weight
     used = tags.valid() & (free > -np.inf)
     assert crf.chain.transitions[used] == pytest.approx(free[used], abs=1e-5)
-    crf.chain = crf.chain._replace(transitions=free)
+    crf.chain = Chain.of(free, crf.chain.parts, crf.chain.pairs, crf.weights.parts)
 
-    names, rows = extractor.rows(dev.tokens, index), extractor.rows(dev.tokens, crf.weights.index)
-    for start, end in zip(dev.tokens.bounds, dev.tokens.bounds[1:]):
-        forest = crf.forest(rows[start:end], np.array([0, end - start]), Beam(np.inf, len(tags)))
+    names = extractor.rows(dev.tokens, index)
+    for text, (start, end) in enumerate(zip(dev.tokens.bounds, dev.tokens.bounds[1:])):
+        forest = crf.forest(extractor, dev.tokens.texts(text, text + 1), Beam(np.inf, len(tags)))
         assert list(map(str, crf.best_tags(forest))) == theirs.tag(feature_names(names[start:end]))
         expected = [
             [theirs.marginal(str(tag), t) for tag in known[:-1]] for t in range(end - start)
         ]
-        assert crf.marginals(forest)[:, known[:-1]] == pytest.approx(np.array(expected), abs=1e-4)
+        found = tag_marginals(forest, len(tags))[:, known[:-1]]
+        assert found == pytest.approx(np.array(expected), abs=1e-4)
 
 
 @pytest.mark.parametrize("trainer", ["crfsuite", "sparse"])

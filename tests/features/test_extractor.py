@@ -5,10 +5,12 @@ from spacy.tokens import Doc, Span
 from support import blank
 
 from spacy_treener import TreenerError
-from spacy_treener.features.clusters import Clusters
+from spacy_treener.features.clusters import SPELLINGS, Clusters
 from spacy_treener.features.extractor import Extractor
 from spacy_treener.features.settings import FeatureSettings
 from spacy_treener.features.tokens import Tokens
+from spacy_treener.features.words import WORD_ATTRIBUTES, hash_words
+from spacy_treener.linear.weights import Weights
 from spacy_treener.trees.nodes import Node
 
 NLP = blank()
@@ -85,6 +87,10 @@ def test_tags_span_groups_and_registered_functions_become_features():
         features([doc], 1, functions=("missing.v1",))
 
 
+def classes(clusters, words):
+    return clusters.of_words(hash_words(words, np.array([WORD_ATTRIBUTES[n] for n in SPELLINGS])))
+
+
 @pytest.mark.filterwarnings("error")
 def test_words_in_like_contexts_or_with_like_vectors_share_a_cluster():
     lines = [f"a{n} b{n} {word}{n} c{n} d{n}" for n in range(12) for word in "xy"] * 4
@@ -95,6 +101,26 @@ def test_words_in_like_contexts_or_with_like_vectors_share_a_cluster():
         for word in "xy":
             vocab.set_vector(f"{word}{n}", (vector + random.normal(0, 0.01, 20)).astype("f"))
     for clusters in (learned, Clusters.of_vectors(vocab, [], 0)):
-        one, other = (clusters.of_words([f"{word}{n}" for n in range(12)])[:, 0] for word in "xY")
+        one, other = (classes(clusters, [f"{word}{n}" for n in range(12)])[:, 0] for word in "xY")
         assert (one == other).mean() > 0.8 and len(set(one)) > 4
-        assert not clusters.of_words(["unknown"]).any()
+        assert not classes(clusters, ["unknown"]).any()
+
+
+@pytest.mark.parametrize("width", [1, 31, 32, 70])
+@pytest.mark.parametrize("kind", [np.float32, np.float16])
+def test_scores_shared_between_words_equal_the_sums_of_each_tokens_weights(width, kind):
+    docs = list(NLP.pipe(["le maire de Paris et le maire de Lyon", "", "le", "de Pa¬ ris le"] * 2))
+    extractor = Extractor.fit(FeatureSettings(), docs, [[Node(3, 4, "x")]] + [[]] * 7)
+    tokens, random = extractor.read(docs), np.random.default_rng(width)
+    positions = np.flatnonzero(random.random(len(tokens)) < 0.8)
+    keys = extractor.keys(tokens, positions)
+    known = np.unique(keys)[1::2]
+    table = random.normal(size=(len(known), width)).astype(kind)
+    table *= random.random(table.shape) < random.random((len(known), 1)) ** 2
+    rows, columns = np.nonzero(table)
+    parts = [(str(n),) for n in range(width)]
+    weights = Weights.from_entries(parts, known[rows], columns, table[rows, columns])
+    expected = (keys[:, :, None] == known).sum(axis=1) @ table.astype(float)
+    close = pytest.approx(expected, abs=1e-4 if kind is np.float32 else 2e-3)
+    assert extractor.scores(tokens, weights, positions) == close
+    assert weights.scores(keys) == close

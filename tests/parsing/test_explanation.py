@@ -50,7 +50,7 @@ def test_the_crf_weights_add_up_to_the_tags_lead_over_outside(cascade):
     tagger = cascade.get_pipe("treener_crf")._trained()
     crf, tokens = tagger.crf, tagger.extractor.read([cascade.make_doc(SARKOZY)])
     rows = tagger.extractor.rows(tokens, crf.weights.index)
-    tags = crf.best_tags(crf.forest(rows, tokens.bounds))
+    tags = crf.best_tags(crf.forest(tagger.extractor, tokens))
     by_tag = scores(crf.weights, rows) @ crf.tag_columns
     lead = sum(by_tag[at, tags[at]] - by_tag[at, 0] for at in range(4))
     total = sum(feature.weight for feature in explain(cascade, "pers", top=None).features)

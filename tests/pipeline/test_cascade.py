@@ -6,12 +6,12 @@ import pickle
 import nltk
 import pytest
 import spacy
-from spacy.tokens import Span
+from spacy.tokens import Span, SpanGroup
 from spacy.training import Example
 from support import SARKOZY, blank, demo_examples, spans_of
 
 from spacy_treener import TreenerError
-from spacy_treener.pipeline.pairing import HANDOVERS
+from spacy_treener.pipeline.handover import HANDOVERS
 from spacy_treener.trees.nodes import Node, components, nest
 from spacy_treener.trees.representations import REPRESENTATIONS
 
@@ -101,6 +101,38 @@ def test_edits_to_the_crfs_components_are_honoured(decoding):
     found = spans_of(decoding.get_pipe("treener_pcfg")(doc), "components")
     assert (2, 3, "nickname") in found and (3, 4, "name.last") in found
     assert (2, 3, "name.first") not in found and all(end < 8 for _, end, _ in found)
+
+
+def swapped(group, span):
+    group[0] = span
+
+
+def removed_and_added(group, span):
+    del group[1]
+    group.append(span)
+
+
+def reloaded(group, span):
+    group.from_bytes(SpanGroup(span.doc, spans=[span, *list(group)[1:]]).to_bytes())
+
+
+@pytest.mark.parametrize("edit", [swapped, removed_and_added, reloaded, SpanGroup.append])
+def test_an_edit_in_place_is_honoured(decoding, edit):
+    doc = decoding.get_pipe("treener_crf")(decoding.make_doc(SARKOZY))
+    edit(doc.spans["components"], Span(doc, 4, 5, "comma"))
+    assert (4, 5, "comma") in spans_of(decoding.get_pipe("treener_pcfg")(doc))
+
+
+def test_predictions_are_one_for_each_doc_and_may_be_edited_before_they_are_set(cascade):
+    crf, pcfg = (pipe for _, pipe in cascade.pipeline)
+    docs = list(crf.pipe(map(cascade.make_doc, ["", f"  {SARKOZY}", SARKOZY])))
+    predictions = pcfg.predict(docs)
+    assert len(predictions) == 3 and predictions[0] == ([], []) and predictions[-1][0] == TREE
+    for given in (predictions, [(spans[:3], scores[:3]) for spans, scores in predictions]):
+        pcfg.set_annotations(docs, given)
+        for doc, (spans, scores) in zip(docs, given):
+            assert list(doc.spans["sc"]) == [Span(doc, *span) for span in spans]
+            assert spans_of(doc) == spans and doc.spans["sc"].attrs["scores"] == scores
 
 
 def test_a_higher_threshold_trades_recall_for_precision(accurate):

@@ -7,7 +7,7 @@ import spacy
 from support import DEMO, SARKOZY, blank, examples_of
 
 from spacy_treener import Document, Node, TreenerError, read, score
-from spacy_treener.crf.trellis import Beam
+from spacy_treener.crf.beam import Beam
 from spacy_treener.forest import best_items
 from spacy_treener.tasks.diagnostics import diagnose
 from spacy_treener.tasks.oracle import paths_between
@@ -52,7 +52,7 @@ def test_a_pieces_paths_are_the_whole_texts_that_agree_outside_it(start, end):
     tagger = crf._trained()
     model, tokens = tagger.crf, tagger.extractor.read([nlp.make_doc("a b c b a c")])
     rows = tagger.extractor.rows(tokens, model.weights.index)
-    forest = model.forest(rows, tokens.bounds, Beam(np.inf, len(model.tags)))
+    forest = model.forest(tagger.extractor, tokens, Beam(np.inf, len(model.tags)))
     best, free = model.best_tags(forest).tolist(), end - start - (end < 6)
     emissions = np.array([sum(model.weights.row(r) for r in row[row >= 0]) for row in rows])
     emissions = emissions @ model.tag_columns

@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 
 from ...features.extractor import Extractor
 from ...features.tokens import Tokens
-from ...linear.weights import Weights, sum_rows
+from ...linear.weights import Weights
 from ...storage import State, checked
 from ...trees.nodes import Node, nest
 from ..mined.items import read_items
@@ -78,7 +78,7 @@ class MarkerModel:
         found = [Candidates(*np.zeros((2, 0), np.int64), *np.zeros((2, 0)))]
         done, step = 0, max(1, _SCORES_AT_ONCE // width)
         for keys in (b[at : at + step] for b in key_blocks for at in range(0, len(b), step)):
-            scores = sum_rows(self.weights.index.find(keys), self.weights.rows, width)
+            scores = self.weights.scores(keys)
             chances, empty = probabilities(scores, classes)
             token, run = np.nonzero(chances >= _LEAST_CHANCE)
             side, chance = (run >= classes.sides[1]).astype(np.int64), chances[token, run]
