@@ -1,6 +1,7 @@
 """Attributes that come from earlier components or from the user's own functions."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from spacy.tokens import Doc
@@ -34,6 +35,10 @@ def label_prefixes(label: str) -> list[str]:
     return [".".join(parts[:n]) for n in range(1, len(parts) + 1)]
 
 
+def spans_under(doc: Doc, key: str) -> Any:
+    return doc.ents if key == "ents" and key not in doc.spans else doc.spans.get(key, ())
+
+
 def span_values(
     docs: Sequence[Doc], tokens: Tokens, key: str, ignored: Sequence[str]
 ) -> np.ndarray:
@@ -42,7 +47,7 @@ def span_values(
     for text, doc in enumerate(docs):
         first, last = tokens.bounds[text : text + 2].tolist()
         places = tokens.places[first:last]
-        for span in doc.ents if key == "ents" and key not in doc.spans else doc.spans.get(key, ()):
+        for span in spans_under(doc, key):
             prefixes = label_prefixes(span.label_)
             if any(prefix in ignored for prefix in prefixes):
                 continue

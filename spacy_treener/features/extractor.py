@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,10 +16,10 @@ from ..settings import overridden
 from ..storage import State
 from ..trees.nodes import Node
 from . import document, gazetteer
-from .annotations import SPAN_SLOTS, TAGS, custom_values, span_values, tag_values
+from .annotations import SPAN_SLOTS, TAGS, custom_values, span_values, spans_under, tag_values
 from .clusters import GRAINS, SPELLINGS, Clusters
-from .gazetteer import Gazetteer
-from .settings import FeatureSettings, make_templates
+from .gazetteer import Gazetteer, Listing
+from .settings import FeatureSettings, make_templates, span_templates
 from .sums import Plan, sum_weights
 from .templates import EDGE, Template, compile_templates, feature_keys, template_name
 from .tokens import Tokens
@@ -38,11 +38,12 @@ class Extractor:
         tags: Sequence[str] = (),
         clusters: dict[str, Clusters] | None = None,
         known: Gazetteer | None = None,
-        templates: Sequence[Template] | None = None,
+        *,
+        templates: Sequence[Template],
     ) -> None:
         self.settings, self.tags, self._known = settings, list(tags), known
         self._clusters = clusters or {}
-        self.templates = list(templates or make_templates(settings, tags, self._clusters))
+        self.templates = list(templates)
         used = [name for template in self.templates for name, _ in template]
         self._word_names = [n for n in dict.fromkeys(_ALWAYS + used) if n in WORD_ATTRIBUTES]
         self._word_table = np.array([WORD_ATTRIBUTES[name] for name in self._word_names])
@@ -80,12 +81,16 @@ class Extractor:
         raw = [Tokens.of(batch) for batch in minibatch(unlabelled, 1000)]
         if settings.clusters or raw:
             clusters["cluster"] = Clusters.of_text([tokens, *raw], seed)
-        return cls(settings, tags, clusters, _listed(tokens, trees) if settings.gazetteer else None)
+        known = _listed(tokens, trees) if settings.gazetteer else None
+        templates = make_templates(_with_filled_groups(settings, docs), tags, clusters)
+        return cls(settings, tags, clusters, known, templates=templates)
 
     def extended(self, docs: Sequence[Doc], trees: Sequence[Sequence[Node]]) -> "Extractor":
         """The same features for further training, knowing the new examples' entities too."""
         known = self._known and self._known.merged(_listed(Tokens.of(docs), trees))
-        return Extractor(self.settings, self.tags, self._clusters, known, self.templates)
+        added = span_templates(_with_filled_groups(self.settings, docs))
+        templates = list(dict.fromkeys([*self.templates, *added]))
+        return Extractor(self.settings, self.tags, self._clusters, known, templates=templates)
 
     def read(self, docs: Sequence[Doc], trees: Sequence[Sequence[Node]] | None = None) -> Tokens:
         """The attribute values of a batch. Give `trees` for the texts that `fit` saw."""
@@ -121,8 +126,8 @@ class Extractor:
             yield custom_values(docs, tokens, name)
         if self._known is not None and trees is None:
             yield self._known.match(stems, tokens.bounds)
-        elif trees is not None and self._known is not None:
-            yield Gazetteer.fit(stems, tokens.bounds, _joined(tokens, trees))[1]
+        elif self._known is not None and trees is not None:
+            yield Listing(stems, tokens.bounds, _joined(tokens, trees)).cross_fitted()
 
     @cached_property
     def _classes(self) -> list[int]:
@@ -197,12 +202,20 @@ class Extractor:
             state["tags"],
             {source: Clusters(**found) for source, found in state["clusters"].items()},
             Gazetteer(**state["known"]) if settings.gazetteer else None,
-            [tuple((name, offset) for name, offset in parts) for parts in state["templates"]],
+            templates=[
+                tuple((name, offset) for name, offset in parts) for parts in state["templates"]
+            ],
         )
 
 
+def _with_filled_groups(settings: FeatureSettings, docs: Sequence[Doc]) -> FeatureSettings:
+    """A span group that is empty throughout would cost time and teach nothing."""
+    filled = [key for key in settings.span_groups if any(spans_under(doc, key) for doc in docs)]
+    return replace(settings, span_groups=tuple(filled))
+
+
 def _listed(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> Gazetteer:
-    return Gazetteer.fit(tokens.stems(), tokens.bounds, _joined(tokens, trees))[0]
+    return Listing(tokens.stems(), tokens.bounds, _joined(tokens, trees)).whole()
 
 
 def _joined(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> list[Node]:

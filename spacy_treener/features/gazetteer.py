@@ -6,6 +6,7 @@ match can be trusted on new text.
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..linear.index import KEY_LIMIT, Index, as_key, mix
 from ..storage import State, checked
 from ..trees.nodes import Node
 from .templates import hash_text
+from .tokens import fold_cuts
 
 NAMES = ["known_word", "known_phrase"]
 _LONGEST, _FOLDS = 6, 10
@@ -29,40 +31,6 @@ class Gazetteer:
         self.spellings = {hash_text(text): text for row in texts for text in row}
         self._values = np.array([list(map(hash_text, row)) for row in texts], np.uint32)
 
-    @classmethod
-    def fit(
-        cls, stems: np.ndarray, bounds: np.ndarray, nodes: Sequence[Node]
-    ) -> tuple["Gazetteer", np.ndarray]:
-        """The whole list, and the training tokens' cross-fitted values."""
-        phrases = _phrases(stems, bounds)
-        short = [node for node in nodes if node.end - node.start <= _LONGEST]
-        index = Index()
-        starts = np.array([node.start for node in short], np.int64)
-        lengths = np.array([node.end - node.start - 1 for node in short], np.int64)
-        rows = index.add(phrases[starts, lengths]).tolist()
-        found, keys = index.find(phrases), index.keys()
-
-        def without(low: int, high: int) -> "Gazetteer":
-            seen = np.concatenate([found[:low], found[high:]]).ravel()
-            occurrences = np.bincount(seen[seen >= 0], minlength=index.size)
-            counts = Counter(
-                (row, node.label) for row, node in zip(rows, short) if not low <= node.start < high
-            )
-            verdicts: dict[int, str] = {}
-            for (row, label), count in counts.most_common():
-                if row not in verdicts:
-                    often = "mostly" if 2 * count > occurrences[row] else "sometimes"
-                    verdicts[row] = f"{often} {label}"
-            names, entries = np.unique(list(verdicts.values()), return_inverse=True)
-            return cls(keys[list(verdicts)], entries, names.tolist())
-
-        # Folds end where a text does, unless the texts are too few.
-        cuts = np.linspace(0, len(stems), _FOLDS + 1).astype(np.int64)
-        if len(bounds) > _FOLDS:
-            cuts = np.unique(bounds[np.searchsorted(bounds, cuts)])
-        values = [without(a, b)._match(phrases[a:b]) for a, b in zip(cuts, cuts[1:])]
-        return without(0, 0), np.concatenate(values)
-
     def merged(self, newer: "Gazetteer") -> "Gazetteer":
         keys, first = np.unique(np.append(newer._keys, self._keys), return_index=True)
         entries = np.append(newer._entries, self._entries + len(newer._verdicts))[first]
@@ -71,9 +39,9 @@ class Gazetteer:
 
     def match(self, stems: np.ndarray, bounds: np.ndarray) -> np.ndarray:
         """[tokens, 2]: the verdict on the word alone, and on the longest phrase that covers it."""
-        return self._match(_phrases(stems, bounds))
+        return self.match_phrases(_phrases(stems, bounds))
 
-    def _match(self, phrases: np.ndarray) -> np.ndarray:
+    def match_phrases(self, phrases: np.ndarray) -> np.ndarray:
         values = np.zeros((len(phrases) + _LONGEST, 2), np.uint32)
         if len(self._keys):
             _mark(self._index.find(phrases), self._entries, self._values, values)
@@ -81,6 +49,41 @@ class Gazetteer:
 
     def to_state(self) -> State:
         return {"keys": self._keys, "entries": self._entries, "verdicts": self._verdicts}
+
+
+class Listing:
+    """The entities of a training set, with every place where their words occur."""
+
+    def __init__(self, stems: np.ndarray, bounds: np.ndarray, nodes: Sequence[Node]) -> None:
+        self._bounds, self._phrases = bounds, _phrases(stems, bounds)
+        self._nodes = [node for node in nodes if node.end - node.start <= _LONGEST]
+        index = Index()
+        starts = np.array([node.start for node in self._nodes], np.int64)
+        lengths = np.array([node.end - node.start - 1 for node in self._nodes], np.int64)
+        self._rows = index.add(self._phrases[starts, lengths]).tolist()
+        self._found, self._keys = index.find(self._phrases), index.keys()
+
+    def whole(self) -> Gazetteer:
+        return self._without(0, 0)
+
+    def cross_fitted(self) -> np.ndarray:
+        """What `Gazetteer.match` gives each training token, if its own fold is left out."""
+        cuts = fold_cuts(self._bounds, _FOLDS, fewest_texts=_FOLDS)
+        folds = [self._without(a, b).match_phrases(self._phrases[a:b]) for a, b in pairwise(cuts)]
+        return np.concatenate(folds)
+
+    def _without(self, low: int, high: int) -> Gazetteer:
+        seen = np.concatenate([self._found[:low], self._found[high:]]).ravel()
+        occurrences = np.bincount(seen[seen >= 0], minlength=len(self._keys))
+        listed = zip(self._rows, self._nodes)
+        counts = Counter((row, node.label) for row, node in listed if not low <= node.start < high)
+        verdicts: dict[int, str] = {}
+        for (row, label), count in counts.most_common():
+            if row not in verdicts:
+                often = "mostly" if 2 * count > occurrences[row] else "sometimes"
+                verdicts[row] = f"{often} {label}"
+        names, entries = np.unique(list(verdicts.values()), return_inverse=True)
+        return Gazetteer(self._keys[list(verdicts)], entries, names.tolist())
 
 
 def _phrases(stems: np.ndarray, bounds: np.ndarray) -> np.ndarray:

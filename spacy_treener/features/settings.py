@@ -31,6 +31,12 @@ class FeatureSettings:
         require(0 <= self.affixes <= 8, "features.affixes", "from 0 to 8")
 
 
+def span_templates(settings: FeatureSettings) -> list[Template]:
+    reach = min(1, settings.window)
+    names = (f"spans:{key}#{slot}" for key in settings.span_groups for slot in range(SPAN_SLOTS))
+    return [((name, at),) for name in names for at in range(-reach, reach + 1)]
+
+
 def make_templates(
     settings: FeatureSettings, tags: Sequence[str], clusters: Iterable[str]
 ) -> list[Template]:
@@ -73,7 +79,6 @@ def make_templates(
         add(1, *(f"{source}{grain}" for grain in GRAINS))
     for tag in tags:
         add(wide if tag == "POS" else 1, tag)
-    for key in settings.span_groups:
-        add(1, *(f"spans:{key}#{slot}" for slot in range(SPAN_SLOTS)))
+    templates += span_templates(settings)
     add(wide, *(f"function:{name}" for name in settings.functions))
     return templates

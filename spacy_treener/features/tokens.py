@@ -10,6 +10,7 @@ from spacy.attrs import IDX, LENGTH, ORTH, SPACY
 from spacy.tokens import Doc
 
 from ..linear.numbering import numbered
+from ..trees.document import token_nodes
 from ..trees.nodes import Node
 from .words import WORD_ATTRIBUTES, hash_words
 
@@ -93,8 +94,23 @@ class Tokens:
     def column(self, name: str) -> np.ndarray:
         return np.ascontiguousarray(self.values[:, self.names.index(name)])
 
+    def group(self, docs: Sequence[Doc], key: str) -> list[Node]:
+        """The spans that the batch's Docs have under `key`, on the batch's tokens."""
+        return [
+            node
+            for text, doc in enumerate(docs)
+            if doc.spans.get(key)
+            for node in self.from_doc(text, token_nodes(doc, key))
+        ]
+
     def from_doc(self, text: int, nodes: Sequence[Node]) -> list[Node]:
         """Move nodes from a Doc's tokens to the batch's. A node of white space becomes empty."""
         first, last = self.bounds[text : text + 2].tolist()
         edges = np.searchsorted(self.places[first:last], [node[:2] for node in nodes]) + first
         return [Node(i, j, node.label, node.score) for (i, j), node in zip(edges.tolist(), nodes)]
+
+
+def fold_cuts(bounds: np.ndarray, folds: int, fewest_texts: int) -> np.ndarray:
+    """Where to cut a batch into even folds: at the ends of texts, unless those are too few."""
+    cuts = np.linspace(0, bounds[-1], folds + 1).astype(np.int64)
+    return bounds[np.searchsorted(bounds, cuts)] if len(bounds) > fewest_texts else cuts

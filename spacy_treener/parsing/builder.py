@@ -1,7 +1,7 @@
 """The tree builder: a counted grammar, perhaps a scored chart, and the ways to decode with them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..grammar.spans import Spans
 from ..scored.model import ScoredChart
 from ..storage import State, checked
 from ..trees.nodes import Node, nest
+from .advice import advised
 from .combination import Combination, log_odds, side_by_side
 from .counted import counted_chart, counted_nodes
 from .evidence import Evidence
@@ -29,6 +30,11 @@ class Decoding(NamedTuple):
     decoder: str
     scale: float
     threshold: float | None = None
+
+    @property
+    def weighs_nodes(self) -> bool:
+        """Whether the tree is chosen from node probabilities, and not as one best derivation."""
+        return self.decoder in UNCALIBRATED
 
     @property
     def grammar_scale(self) -> float:
@@ -49,10 +55,12 @@ class Builder:
     combinations: dict[str, Combination]
     chart: ScoredChart | None = None
     extractor: Extractor | None = None
+    #: The weights that were fitted for advice, by span group and label.
+    advice: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def build(self, evidence: Evidence, decoding: Decoding) -> Spans:
         """The nodes of each text's best tree, in preorder. Fixed nodes may still be missing."""
-        if decoding.decoder in ("best-path", "joint"):
+        if not decoding.weighs_nodes:
             nodes = self._counted(evidence, decoding, best_only=True)
             return nodes.take(evidence.permits(nodes))
         nodes, threshold = self._calibrated(evidence, decoding)
@@ -63,7 +71,7 @@ class Builder:
 
     def k_best(self, evidence: Evidence, decoding: Decoding) -> Iterator[tuple[float, list[Node]]]:
         """Each distinct tree of a single text, with its log score relative to the best."""
-        if decoding.decoder in ("best-path", "joint"):
+        if not decoding.weighs_nodes:
             nodes = self._counted(evidence, decoding, best_only=False)
             leaves = chart_leaves(self.pcfg, evidence, decoding.rivals)
             bounds, grammar = evidence.tokens.bounds, self.pcfg.grammar
@@ -116,7 +124,7 @@ class Builder:
     def _calibrated(self, evidence: Evidence, decoding: Decoding) -> tuple[Spans, float]:
         nodes, features = self.weighed(evidence, decoding)
         combination = self.combinations[decoding.decoder]
-        nodes = nodes._replace(score=combination.probabilities(features))
+        nodes = advised(nodes._replace(score=combination.probabilities(features)), evidence.votes)
         if evidence.fixed:
             nodes.score[
                 np.isin(nodes.keys(), evidence.fixed_spans(self.nesting.numbers).keys())
@@ -139,6 +147,7 @@ class Builder:
             "combinations": self.combinations,
             "chart": self.chart and self.chart.to_state(),
             "extractor": self.extractor and self.extractor.to_state(),
+            "advice": self.advice,
         }
 
     @classmethod
@@ -150,7 +159,12 @@ class Builder:
             weights, threshold = state["combinations"][name]
             weights = checked(weights, np.float64, even.weights.shape)
             combinations[name] = Combination(weights, float(threshold))
+        advice = {
+            key: {label: float(checked(own[label], np.float64, ())) for label in pcfg.labels}
+            for key, own in state.get("advice", {}).items()  # Format version 1 has none.
+        }
         if state["chart"] is None:
-            return cls(pcfg, nesting, combinations)
+            return cls(pcfg, nesting, combinations, advice=advice)
         chart = ScoredChart.from_state(nesting, state["chart"])
-        return cls(pcfg, nesting, combinations, chart, Extractor.from_state(state["extractor"]))
+        extractor = Extractor.from_state(state["extractor"])
+        return cls(pcfg, nesting, combinations, chart, extractor, advice)

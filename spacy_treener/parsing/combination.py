@@ -28,7 +28,7 @@ class Combination(NamedTuple):
         return cls(np.array([0.0, *[1 / models, 0.0] * models, *[0.0] * CUES]), 0.35)
 
     def probabilities(self, features: np.ndarray) -> np.ndarray:
-        return _sigmoid((features * self.weights).sum(axis=1))
+        return sigmoid((features * self.weights).sum(axis=1))
 
     @classmethod
     def fit(cls, features: np.ndarray, correct: np.ndarray, gold_nodes: int) -> "Combination":
@@ -54,7 +54,7 @@ def penalised_loss(
 ) -> tuple[float, np.ndarray]:
     odds, drift = (features * weights).sum(axis=1), weights - prior
     loss = np.logaddexp(0, np.where(correct, -odds, odds)).sum() + _RIDGE * drift @ drift / 2
-    return loss, (features.T * (_sigmoid(odds) - correct)).sum(axis=1) + _RIDGE * drift
+    return loss, (features.T * (sigmoid(odds) - correct)).sum(axis=1) + _RIDGE * drift
 
 
 def side_by_side(tokens: Tokens, opinions: list[Spans]) -> tuple[Spans, np.ndarray]:
@@ -78,5 +78,5 @@ def log_odds(probability: np.ndarray | float, floor: float = 1e-6) -> np.ndarray
     return np.log(clipped / (1 - clipped))
 
 
-def _sigmoid(odds: np.ndarray) -> np.ndarray:
+def sigmoid(odds: np.ndarray) -> np.ndarray:
     return 0.5 + 0.5 * np.tanh(odds / 2)

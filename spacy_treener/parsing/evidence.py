@@ -26,6 +26,8 @@ class Evidence:
     settled: list[tuple[int, int]] = field(default_factory=list)
     #: Nodes that must appear, at any level.
     constraints: list[Node] = field(default_factory=list)
+    #: What advice adds to the log odds of nodes.
+    votes: Spans = field(default_factory=Spans.of)
 
     @cached_property
     def fixed(self) -> list[Node]:

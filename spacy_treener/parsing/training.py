@@ -16,6 +16,7 @@ from ..scored.model import ScoredChart
 from ..scored.training import train_chart
 from ..settings import require
 from ..trees.representations import Representation
+from .advice import WEIGHTS
 from .builder import UNCALIBRATED, Builder, Decoding
 from .combination import Combination
 from .evidence import Evidence
@@ -81,6 +82,18 @@ def calibrate(
         correct = np.array([row[:3] in gold for row in nodes.rows()], np.bool_)
         combinations[decoder] = Combination.fit(features, correct, len(dev.nodes))
     return combinations
+
+
+def tally_advice(
+    builder: Builder, evidence: Evidence, dev: Dataset, decoding: Decoding, votes: Spans
+) -> np.ndarray:
+    """What `best_weight` needs, from the trees of held-out text with the votes at each weight."""
+    gold, tallies = _gold(builder.nesting, dev), []
+    for weight in WEIGHTS:
+        weighted = replace(evidence, votes=votes._replace(score=weight * votes.score))
+        found = {row[:3] for row in builder.build(weighted, decoding).rows()}
+        tallies.append((len(found & gold), len(found) + len(gold)))
+    return np.array(tallies)
 
 
 def _gold(nesting: Nesting, dev: Dataset) -> set[tuple[int, int, int | str]]:

@@ -35,6 +35,8 @@ class Component(Pipe):
     """
 
     factory: ClassVar[str]
+    #: Whether it learns from gold trees to predict them.
+    finds_trees: ClassVar[bool] = True
     spans_key: Any
     label_depth: int | None = None
 
@@ -165,6 +167,12 @@ class Component(Pipe):
         """The components before this one, disabled or not: spaCy disables the frozen ones."""
         pipes = [pipe for _, pipe in self._nlp.components] if self._nlp else []
         return pipes[: pipes.index(self)] if self in pipes else []
+
+    def _served(self) -> Any:
+        """The pipeline's last model of trees after this component, or None."""
+        pipes = [pipe for _, pipe in self._nlp.components] if self._nlp else []
+        later = reversed(pipes[len(self._earlier()) + 1 :])
+        return next((p for p in later if isinstance(p, Component) and p.finds_trees), None)
 
     def _annotated(
         self, examples: Sequence[Example], labels: Sequence[str], report: bool = False

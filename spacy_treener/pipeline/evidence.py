@@ -16,14 +16,14 @@ from .handover import Handover, take
 
 def gather(
     docs: Sequence[Doc], key: str, constraints_key: str | None, extractor: Extractor | None
-) -> Iterator[Evidence]:
-    """The evidence for each run of Docs that the CRF tagged together, or did not tag."""
+) -> Iterator[tuple[Sequence[Doc], Evidence]]:
+    """Each run of Docs that the CRF tagged together, or did not tag, with its evidence."""
     handovers = [take(doc, key) for doc in docs]
     first = 0
     for last in range(1, len(docs) + 1):
         if last == len(docs) or not _follows(handovers[last - 1], handovers[last]):
-            part = slice(first, last)
-            yield _evidence(docs[part], handovers[part], key, constraints_key, extractor)
+            run = docs[first:last]
+            yield run, _evidence(run, handovers[first:last], key, constraints_key, extractor)
             first = last
 
 

@@ -32,15 +32,19 @@ class Annotated:
     #: From outer to inner, where two stand on the same words.
     labels: list[str]
 
+    def parted(self, parts: int, part: int = 0) -> "tuple[Annotated, Annotated]":
+        """All the texts but one in every `parts`, and those."""
+        # An augmenter's copy counts with its original, or the part would not be unseen.
+        held = np.cumsum([COPY not in doc.user_data for doc in self.docs]) % parts == part
+        return self.subset(np.flatnonzero(~held)), self.subset(np.flatnonzero(held))
+
     def subset(self, which: Iterable[int]) -> "Annotated":
         which = list(which)
         return Annotated([self.docs[i] for i in which], [self.trees[i] for i in which], self.labels)
 
     def held_out(self) -> "tuple[Annotated, Annotated] | None":
         """Nine tenths and a tenth, if there is enough to spare one."""
-        # An augmenter's copy counts with its original, or the tenth would not be unseen.
-        held = np.cumsum([COPY not in doc.user_data for doc in self.docs]) % 10 == 0
-        rest, tenth = self.subset(np.flatnonzero(~held)), self.subset(np.flatnonzero(held))
+        rest, tenth = self.parted(10)
         enough = _FEWEST_HELD_OUT <= sum(map(len, tenth.trees)) <= sum(map(len, rest.trees))
         return (rest, tenth) if enough else None
 

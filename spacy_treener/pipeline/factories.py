@@ -54,6 +54,7 @@ def make_crf(
         "scale": 0.3,
         "threshold": None,
         "constraints_key": None,
+        "advice": {},
         "annotate_ents": False,
         "training": {},
         "scorer": TREE_SCORER,
@@ -74,6 +75,7 @@ def make_pcfg(
     annotate_ents: bool,
     training: dict[str, Any],
     scorer: Callable | None,
+    advice: dict[str, Any],
 ) -> Pipe:
     from .pcfg import TreeBuilder
 
@@ -88,6 +90,7 @@ def make_pcfg(
         scale=scale,
         threshold=threshold,
         constraints_key=constraints_key,
+        advice=advice,
         annotate_ents=annotate_ents,
         training=training,
         scorer=scorer,

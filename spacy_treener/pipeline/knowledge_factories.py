@@ -64,6 +64,7 @@ def make_patterns(
     default_config={
         "spans_key": "sc",
         "lexicon_key": "lexicon",
+        "advice_key": None,
         "label_depth": None,
         "word_features": True,
         "annotate_ents": False,
@@ -79,6 +80,7 @@ def make_markers(
     name: str,
     spans_key: str,
     lexicon_key: str,
+    advice_key: str | None,
     label_depth: int | None,
     word_features: bool,
     annotate_ents: bool,
@@ -94,6 +96,7 @@ def make_markers(
         name,
         spans_key=spans_key,
         lexicon_key=lexicon_key,
+        advice_key=advice_key,
         label_depth=label_depth,
         word_features=word_features,
         annotate_ents=annotate_ents,

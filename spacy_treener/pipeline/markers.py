@@ -22,9 +22,10 @@ from ..progress import say
 from ..settings import overridden, require
 from ..storage import State
 from ..trees.nodes import Node
-from .component import Component
+from .component import Component, Corpora
 from .examples import Annotated
 from .knowledge_io import load_patterns, warn_of_missing_levels
+from .patterns import MarkerProposer
 from .writing import Found, warn_of_missing_inputs
 
 
@@ -38,6 +39,7 @@ class MarkerAnnotator(Component):
         *,
         spans_key: str,
         lexicon_key: str,
+        advice_key: str | None,
         label_depth: int | None,
         word_features: bool,
         annotate_ents: bool,
@@ -49,6 +51,7 @@ class MarkerAnnotator(Component):
         super().__init__(nlp, name, scorer)
         require(label_depth is None or label_depth >= 0, "label_depth", "0 or more")
         self.spans_key, self.lexicon_key, self.label_depth = spans_key, lexicon_key, label_depth
+        self.advice_key = advice_key
         self.annotate_ents, self._word_features = annotate_ents, word_features
         self._mining = overridden(MiningSettings(), mining, "mining")
         self._features = overridden(FeatureSettings(), features, "features")
@@ -62,7 +65,11 @@ class MarkerAnnotator(Component):
         return model.predict(docs, self.lexicon_key)
 
     def set_annotations(self, docs: Sequence[Doc], predictions: tuple[Tokens, list[Node]]) -> None:
-        Found.of_nodes(*predictions).write_trees(docs, self.spans_key, self.annotate_ents)
+        found = Found.of_nodes(*predictions)
+        if self.advice_key is None:
+            found.write_trees(docs, self.spans_key, self.annotate_ents)
+        else:
+            found.write(docs, self.advice_key)
 
     def initialize(
         self,
@@ -74,7 +81,24 @@ class MarkerAnnotator(Component):
     ) -> None:
         """`patterns` is a file of mined rules, to use instead of mining."""
         self._given = None if patterns is None else load_patterns(patterns)
+        self._nlp = nlp or self._nlp
+        miners = [pipe for pipe in self._earlier() if isinstance(pipe, MarkerProposer)]
+        if self.advice_key is not None and self._given is None and miners:
+            self._given = miners[-1]._trained().patterns
         super().initialize(get_examples, nlp=nlp, dev=dev)
+
+    def _follow(self) -> None:
+        """An adviser learns the trees that the model it advises does."""
+        if self.advice_key is not None and (served := self._served()):
+            self.spans_key, self.label_depth = served.spans_key, served.label_depth
+
+    def _read(self, get_examples: Callable[[], Iterable[Example]], dev: Any) -> Corpora:
+        self._follow()
+        return super()._read(get_examples, dev)
+
+    def update(self, examples: Iterable[Example], **options: Any) -> dict[str, float]:
+        self._follow()
+        return super().update(examples, **options)
 
     def _fit(
         self, train: Annotated, dev: Annotated | None, seed: int, start: MarkerModel | None

@@ -24,6 +24,7 @@ from .writing import Found
 
 class MarkerProposer(Component):
     factory = "treener_patterns"
+    finds_trees = False
 
     def __init__(
         self,
@@ -41,12 +42,7 @@ class MarkerProposer(Component):
     @property
     def spans_key(self) -> str:  # type: ignore[override]
         """Where the gold trees are: as for the last model of the pipeline, which this serves."""
-        models = [
-            pipe
-            for _, pipe in (self._nlp.components if self._nlp else ())
-            if isinstance(pipe, Component) and pipe.factory not in (self.factory, "treener_rules")
-        ]
-        return models[-1].spans_key if models else "sc"
+        return getattr(self._served(), "spans_key", "sc")
 
     def initialize(
         self,

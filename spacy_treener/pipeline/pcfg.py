@@ -1,6 +1,6 @@
 """`treener_pcfg`: builds the trees over the components."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -22,6 +22,7 @@ from ..settings import overridden, require
 from ..storage import State
 from ..trees.nodes import Node
 from ..trees.representations import get_representation
+from .advice import Advice, Trial
 from .component import Corpora
 from .evidence import gather
 from .examples import Annotated
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from ..trees.tree import EntityTree
 
 DECODERS = ("best-path", "joint", "posterior", "scored")
+_FOLDS = 3
 
 
 class TreeBuilder(Paired):
@@ -50,6 +52,7 @@ class TreeBuilder(Paired):
         scale: float,
         threshold: float | None,
         constraints_key: str | None,
+        advice: dict[str, Any],
         annotate_ents: bool,
         training: dict[str, Any],
         scorer: Callable[..., Any] | None,
@@ -61,6 +64,7 @@ class TreeBuilder(Paired):
         self._decoding = Decoding(decoder, scale)
         self.threshold = threshold
         self.constraints_key, self.annotate_ents = constraints_key, annotate_ents
+        self._advice = Advice(advice)
         self._schedule = overridden(ChartSchedule(), training, "training")
 
     @property
@@ -136,9 +140,12 @@ class TreeBuilder(Paired):
             )
         return builder
 
-    def _gather(self, docs: Sequence[Doc], builder: Builder) -> Iterable[Evidence]:
+    def _gather(self, docs: Sequence[Doc], builder: Builder) -> Iterator[Evidence]:
         extractor = builder.extractor if self._decoding.decoder == "scored" else None
-        return gather(docs, self.components_key, self.constraints_key, extractor)
+        for run, evidence in gather(docs, self.components_key, self.constraints_key, extractor):
+            if self._decoding.weighs_nodes:
+                evidence.votes = self._advice.votes(run, evidence.tokens, builder)
+            yield evidence
 
     def initialize(
         self,
@@ -155,14 +162,17 @@ class TreeBuilder(Paired):
         crf = self._partner()
         if crf and crf._lent and crf._lent[0] is get_examples and crf.spans_key == self.spans_key:
             (_, corpora), crf._lent = crf._lent, None
-            if dev is None:
+            has_advice = all(key in corpora.train.docs[0].spans for key in self._advice.fitted)
+            if dev is None and has_advice:
                 return corpora
         return super()._read(get_examples, dev)
 
     def _feeds_on(self, earlier: Any) -> bool:
         crf = self._partner()
-        if self._decoding.decoder in ("best-path", "joint") or earlier is crf:
+        if not self._decoding.weighs_nodes or earlier is crf:
             return False
+        if self._advice.fitted:
+            return True
         return crf._feeds_on(earlier) if crf else not isinstance(earlier, Paired)
 
     def _fit(
@@ -171,15 +181,37 @@ class TreeBuilder(Paired):
         self._settled = self._settled or self._agreed()
         crf, schedule = self._partner(), self._schedule
         tagger: Tagger | None = crf and crf._trained()
-        if self._decoding.decoder in ("best-path", "joint"):
-            dev = None
-        elif dev is None and start is None and crf and crf._probe and (parts := train.held_out()):
+        if not self._decoding.weighs_nodes:
+            return self._fit_once(train, None, tagger, seed, start, schedule)[0]
+        trials: Iterable[Trial] = ()
+        if dev is None and start is None and crf and crf._probe and (parts := train.held_out()):
             probe, epochs = self._fit_once(*parts, crf._probe, seed, None, schedule)
             schedule = replace(schedule, max_epochs=epochs)
             builder = self._fit_once(train, None, tagger, seed, None, schedule)[0]
-            crf._probe = None
-            return replace(builder, combinations=probe.combinations)
-        return self._fit_once(train, dev, tagger, seed, start, schedule)[0]
+            builder.combinations = probe.combinations
+            trials, crf._probe = [Trial(crf._probe, probe, parts[1])], None
+        else:
+            builder = self._fit_once(train, dev, tagger, seed, start, schedule)[0]
+            if tagger is not None:
+                trials = [Trial(tagger, builder, dev)] if dev else self._folds(train, crf, seed)
+        if start is not None:
+            builder.advice = {
+                key: {label: own.get(label, 0.0) for label in train.labels}
+                for key, own in start.advice.items()
+            }
+        elif self._advice.fitted:
+            builder.advice = self._advice.fit(self.name, train, trials, self._decoding)
+        return builder
+
+    def _folds(self, train: Annotated, crf: Any, seed: int) -> Iterator[Trial]:
+        """Where a tenth is too little to judge by, each third is held out in turn."""
+        for fold in range(_FOLDS):
+            rest, held = train.parted(_FOLDS, fold)
+            if any(rest.trees) and any(held.trees):
+                say(f"{self.name}: holding out a third, to weigh the advice")
+                tagger = crf._fit_once(rest, None, seed, None, "sparse", crf._schedule)
+                builder = self._fit_once(rest, None, tagger, seed, None, self._schedule)[0]
+                yield Trial(tagger, builder, held)
 
     def _fit_once(
         self,

@@ -23,6 +23,7 @@ Prediction = tuple[Tokens, list[Node], list[Node]]
 
 class TreeRuler(Component):
     factory = "treener_rules"
+    finds_trees = False
 
     def __init__(
         self,

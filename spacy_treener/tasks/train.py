@@ -123,6 +123,7 @@ def _spans_key(config: Config) -> str:
         for section in config.interpolate()["components"].values()
         if section.get("factory", "").startswith("treener_")
         and section["factory"] != "treener_rules"
+        and not section.get("advice_key")
     ]
     return next(
         (section["spans_key"] for section in reversed(ours) if section.get("spans_key")), "sc"

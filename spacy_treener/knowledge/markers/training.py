@@ -8,7 +8,7 @@ import numpy as np
 
 from ...features.dataset import Dataset, f_score
 from ...features.extractor import Extractor
-from ...features.settings import FeatureSettings, make_templates
+from ...features.settings import FeatureSettings, span_templates
 from ...linear.learner import Learner, dropped
 from ...linear.rarity import Rarity, draw_cutoff
 from ...linear.schedule import Schedule, Trained, run
@@ -29,8 +29,7 @@ class MarkerSchedule(Schedule):
 def wordless_extractor(settings: FeatureSettings) -> Extractor:
     """As in the paper, where the model sees only what rules say: the span groups, and a bias."""
     plain = replace(settings, document=False, gazetteer=False, functions=())
-    templates = [t for t in make_templates(plain, (), ()) if not t or t[0][0].startswith("spans:")]
-    return Extractor(plain, templates=templates)
+    return Extractor(plain, templates=[(), *span_templates(plain)])
 
 
 class _Trainee:

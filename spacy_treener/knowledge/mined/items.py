@@ -9,7 +9,6 @@ from spacy.tokens import Doc
 
 from ...features.tokens import Tokens
 from ...features.words import spell
-from ...trees.document import token_nodes
 from ...trees.nodes import Node
 
 #: From the most specific to the most general, then the ends of a text and the markers.
@@ -85,12 +84,7 @@ def _tags(docs: Sequence[Doc], tokens: Tokens, kind: str) -> tuple[list[Item], n
 
 def _classes(docs: Sequence[Doc], tokens: Tokens, key: str) -> list[tuple[list[Item], np.ndarray]]:
     """Each word of an entry has the entry's class. The longest entries come first."""
-    entries = [
-        node
-        for text, doc in enumerate(docs)
-        if doc.spans.get(key)
-        for node in tokens.from_doc(text, token_nodes(doc, key))
-    ]
+    entries = tokens.group(docs, key)
     labels = {label: n for n, label in enumerate(sorted({node.label for node in entries}))}
     bags: dict[int, list[int]] = {}
     for node in sorted(entries, key=lambda node: (node.start - node.end, node.label)):

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from spacy.tokens import Doc
 
-from ...features.tokens import Tokens
+from ...features.tokens import Tokens, fold_cuts
 from ...storage import State, checked
 from ...trees.nodes import Node
 from .items import Items, read_items
@@ -31,9 +31,7 @@ class Proposer:
     def fit(
         cls, tokens: Tokens, items: Items, nodes: Sequence[Node], settings: MiningSettings
     ) -> "Proposer":
-        cuts = np.linspace(0, len(tokens), _FOLDS + 1).astype(np.int64)
-        if len(tokens.bounds) > 2 * _FOLDS:  # Folds end where a text does, if there are enough.
-            cuts = tokens.bounds[np.searchsorted(tokens.bounds, cuts)]
+        cuts = fold_cuts(tokens.bounds, _FOLDS, fewest_texts=2 * _FOLDS)
         folds = []
         for fold in map(slice, cuts, cuts[1:]):
             rest = cls(Patterns(mine(items, nodes, settings, unseen=fold)))

@@ -1,0 +1,79 @@
+"""The tree builder's `advice` setting: reading the span groups, and fitting their weights."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from spacy.tokens import Doc
+
+from ..crf.tagger import Tagger
+from ..features.dataset import Dataset
+from ..features.tokens import Tokens
+from ..grammar.spans import Spans
+from ..parsing.advice import UNTESTED, best_weight, precisions, votes_of
+from ..parsing.builder import Builder, Decoding
+from ..parsing.evidence import Evidence
+from ..parsing.training import tally_advice
+from ..progress import say
+from ..settings import require
+from .examples import Annotated
+
+
+class Trial(NamedTuple):
+    """Models, and texts that they have not learned from."""
+
+    tagger: Tagger
+    builder: Builder
+    held: Annotated
+
+
+class Advice:
+    def __init__(self, weights: Mapping[str, Any]) -> None:
+        for key, weight in weights.items():
+            is_number = isinstance(weight, (int, float)) and 0 <= weight < math.inf
+            require(weight is None or is_number, f"advice.{key}", "null, or 0 or more")
+        self._weights = dict(weights)
+        #: The groups whose weight is left to training.
+        self.fitted = [key for key, weight in weights.items() if weight is None]
+
+    def votes(self, docs: Sequence[Doc], tokens: Tokens, builder: Builder) -> Spans:
+        parts, nesting = [Spans.of()], builder.nesting
+        for key, weight in self._weights.items():
+            if any(key not in doc.spans for doc in docs):
+                warnings.warn(
+                    f"There is no doc.spans[{key!r}] to take advice from: keep the component that "
+                    "sets it before treener_pcfg, or remove it from the advice setting.",
+                    stacklevel=2,
+                )
+            even = dict.fromkeys(nesting.labels, UNTESTED if weight is None else weight)
+            by_label = builder.advice.get(key, even) if weight is None else even
+            parts.append(votes_of(tokens.group(docs, key), by_label, nesting.numbers))
+        return Spans.joined(parts)
+
+    def fit(
+        self, title: str, train: Annotated, trials: Iterable[Trial], decoding: Decoding
+    ) -> dict[str, dict[str, float]]:
+        """Each label's weight is its precision in `train`, times what does best in the `trials`.
+        They are not started unless there is advice to weigh."""
+        data = Dataset.of(None, train.docs, train.trees, training=True)
+        given = {key: data.tokens.group(train.docs, key) for key in self.fitted}
+        trust = {
+            key: precisions(nodes, data.nodes, train.labels)
+            for key, nodes in given.items()
+            if any(node.label in train.labels for node in nodes)
+        }
+        tallies: dict[str, list[Any]] = {key: [] for key in trust}
+        for tagger, builder, held in trials if trust else ():
+            dev = Dataset.of(builder.extractor, held.docs, held.trees, training=False)
+            evidence = Evidence(dev.tokens, tagger.tag(held.docs))
+            for key, own in tallies.items():
+                nodes = dev.tokens.group(held.docs, key)
+                votes = votes_of(nodes, trust[key], builder.nesting.numbers)
+                own.append(tally_advice(builder, evidence, dev, decoding, votes))
+        fitted = {}
+        for key, own in tallies.items():
+            weight = best_weight(sum(own[1:], own[0])) if own else UNTESTED
+            say(f"{title}: gave the advice of {key!r} a weight of {weight:g}")
+            fitted[key] = {label: weight * share for label, share in trust[key].items()}
+        return fitted
