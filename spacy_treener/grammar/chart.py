@@ -126,6 +126,7 @@ def _fill(
     room, symbols, positions = len(weight), len(label), limits.shape[1]
 
     best = np.empty(room)  # Viterbi inside scores, for pruning
+    farthest = np.empty(room, np.int32)  # where the last anchor that an item can serve ends
     # Edges that wait for their item, in linked lists: first by start, then within a cell by head.
     waiting = np.empty((room, 5), np.int32)
     by_cell, by_head = np.full(positions, -1, np.int32), np.full(symbols, -1, np.int32)
@@ -183,12 +184,13 @@ def _fill(
                     mine = anchor_at[label[a]] if label[a] >= 0 else -1
                     if label[a] >= 0 and (crosses or (anchored and mine < 0)):
                         continue
-                    if anchored and owner[a] >= 0 and reach[owner[a]] < j:
+                    until = reach[owner[a]] if anchored and owner[a] >= 0 else positions
+                    if until < j:
                         continue
                     if max(edges + queued, queued + symbols) + 1 >= room:
                         return -1
                     symbol[items], start[items], end[items], offsets[items] = a, i, j, edges
-                    anchor[items], score = mine, -np.inf
+                    anchor[items], farthest[items], score = mine, until, -np.inf
                     while w >= 0:
                         b, c, r = waiting[w, _LEFT], waiting[w, _RIGHT], waiting[w, _RULE]
                         own = np.float64(rule_weight[r]) if r >= 0 else leaf_score[-2 - r]
@@ -214,6 +216,8 @@ def _fill(
                 wide_cells += columns - column[i] > width
                 for g in range(grow_from[i, 0], grow_from[i, 1] if wide_cells <= width else 0):
                     b = growing[g]
+                    if farthest[b] < j:
+                        continue
                     if queued + by_symbol[2 * symbol[b] + 2] - by_symbol[2 * symbol[b] + 1] >= room:
                         return -1
                     for k in range(by_symbol[2 * symbol[b] + 1], by_symbol[2 * symbol[b] + 2]):
@@ -252,6 +256,7 @@ def _fill(
                 i, a = start[b], symbol[b]
                 if (
                     by_symbol[2 * a + 1] < by_symbol[2 * a + 2]
+                    and farthest[b] > j
                     and (columns - column[i] <= width or widest[a] == b)
                     and not -np.inf < ahead[i] + best[b] < ahead[j] - beam
                 ):

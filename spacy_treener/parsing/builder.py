@@ -22,6 +22,7 @@ from .evidence import Evidence
 from .leaves import chart_leaves
 from .regions import regions
 
+RIVALS = 0.08
 UNCALIBRATED = {"posterior": Combination.even(1), "scored": Combination.even(2)}
 
 
@@ -44,7 +45,7 @@ class Decoding(NamedTuple):
     def rivals(self) -> float:
         """How likely a leaf off the CRF's best path must be for the counted grammar to weigh it.
         The scored chart finds the unlikely ones at less cost."""
-        return {"best-path": np.inf, "scored": 0.08}.get(self.decoder, 0.0)
+        return {"best-path": np.inf, "scored": RIVALS}.get(self.decoder, 0.0)
 
 
 @dataclass

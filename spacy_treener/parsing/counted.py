@@ -16,7 +16,7 @@ from .leaves import chart_leaves, path_scores
 from .regions import in_blocks
 
 _REQUIRED = 25.0
-_BEAM = 12.0  # in the grammar's log probability
+BEAM = 12.0  # in the grammar's log probability
 
 
 def counted_chart(
@@ -33,7 +33,7 @@ def counted_chart(
         leaves._replace(score=path_scores(leaves) - scale * pcfg.leaf_priors[leaves.label]),
         bounds - origin,
         fixed.take(fixed.label >= 0),
-        Search(beam=_BEAM * scale),
+        Search(beam=BEAM * scale),
         zip(fixed.start.tolist(), fixed.end.tolist()),
     )
 

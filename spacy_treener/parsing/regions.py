@@ -8,7 +8,7 @@ from ..grammar.spans import Spans, covering
 from .evidence import Evidence
 
 _BLOCK = 20_000  # tokens scored at one time, where the stretches allow
-_MARGIN = 2
+MARGIN = 2
 _UNGUIDED_MARGIN = 12  # around a user's component, with no CRF to say where its entity ends
 
 
@@ -18,7 +18,7 @@ def regions(evidence: Evidence) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     parts = [(evidence.fixed_spans({}), _UNGUIDED_MARGIN)]
     if evidence.tagged is not None:
         lattice = evidence.tagged.lattice
-        parts.append((Spans(*lattice[:4]).take(lattice.leaf > 0), _MARGIN))
+        parts.append((Spans(*lattice[:4]).take(lattice.leaf > 0), MARGIN))
     live = np.zeros(length, np.bool_)
     for spans, margin in parts:
         text = np.searchsorted(bounds, spans.start, "right")

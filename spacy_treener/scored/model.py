@@ -19,8 +19,16 @@ from ..linear.weights import Weights
 from ..storage import State, checked
 from .candidates import FILLER, ROLES, find_candidates, summed, token_scores, without_endless_runs
 
-#: A candidate's token scores must exceed the first, and in tagging its whole score the second.
-LOWEST, HOPELESS = -5.0, -5.0
+
+class Cutoffs(NamedTuple):
+    """What a candidate's token scores must exceed, and what its whole score must."""
+
+    local: float
+    whole: float
+
+
+#: Span features can save a candidate that its token scores would not, so tagging looks further.
+TRAINING, TAGGING = Cutoffs(-5.0, -np.inf), Cutoffs(-6.5, -5.0)
 _REQUIRED = 25.0  # added to the score of a node that the user has fixed
 
 
@@ -81,12 +89,11 @@ def score_chart(
     score_phrases: Callable[[np.ndarray, np.ndarray], np.ndarray],
     forced: Spans,
     uncrossable: Iterable[tuple[int, int]] = (),
-    hopeless: float = -np.inf,
+    cutoffs: Cutoffs = TRAINING,
 ) -> Scored:
-    """The chart for [tokens, columns] `raw` scores. A `forced` node's score is added to its own.
-    Another whose whole score is `hopeless` or less is left out."""
+    """The chart for [tokens, columns] `raw` scores. A `forced` node's score is added to its own."""
     scores = token_scores(raw, layout.token_parts, bounds)
-    local, marked = find_candidates(scores, layout.length, LOWEST, forced)
+    local, marked = find_candidates(scores, layout.length, cutoffs.local, forced)
     local, marked = without_endless_runs(local, marked)
     pairs = local.start.astype(np.int64) << 32 | local.end
     distinct, phrase = np.unique(pairs, return_inverse=True)
@@ -94,8 +101,8 @@ def score_chart(
     columns = layout.span_parts[local.label]
     whole = local.score + (by_phrase[phrase[:, None], columns] * (columns >= 0)).sum(axis=1)
     whole[marked] += forced.score
-    if hopeless > -np.inf:
-        kept = np.flatnonzero(marked | (whole > hopeless))
+    if cutoffs.whole > -np.inf:
+        kept = np.flatnonzero(marked | (whole > cutoffs.whole))
         local, whole, marked, phrase = local.take(kept), whole[kept], marked[kept], phrase[kept]
     cuts, fillers = layout.nesting.fillers(local, bounds)
     fillers.spans.score[:] = summed(scores, FILLER, fillers.spans)
@@ -145,7 +152,7 @@ class ScoredChart:
             score_phrases,
             forced.take(np.argsort(forced.end, kind="stable")),
             uncrossable=zip(start.tolist(), end.tolist()),
-            hopeless=HOPELESS,
+            cutoffs=TAGGING,
         )
         found = scored.local
         chances = scored.probabilities(posteriors(scored.chart.forest).items)

@@ -66,6 +66,8 @@ class Worker:
         self._key = output_key(self._nlp)
         self._components = self._keys("components_key")
         self._given = self._components | self._keys("constraints_key") | self._keys("input_key")
+        for name in self._nlp.pipe_names:
+            self._given |= set(self._nlp.get_pipe_config(name).get("advice", ()))
         self._kept = len(self._nlp.vocab) + _WORDS_KEPT
         #: What the writers need to know.
         self.options: dict[str, Any] = {"lang": self._nlp.lang, "spans_key": self._key}
