@@ -1,12 +1,13 @@
 """Feed damaged files to every reader: each must give documents or a TreenerError, and soon.
 
-    python benchmarks/fuzz_readers.py --seconds 240
+    python benchmarks/fuzz_readers.py --seconds 120 [--readers brat hipe]
     python benchmarks/fuzz_readers.py --scaling
 
 Failing inputs are kept in a temporary folder, whose name is printed. Needs a Unix.
 """
 
 import argparse
+import gzip
 import random
 import resource
 import signal
@@ -29,17 +30,48 @@ PIECES = [
     *(text.encode() for text in ("😀", "\u0301", "\ufeff", "\u2028", "²", "\\ud800", "\n\n")),
 ]
 CPU_SECONDS_PER_FILE = 5
+#: The readers of the samples that are not named after theirs.
+SAMPLED = {
+    "mentions.conllu": "conllu",
+    "plain.txt": "text",
+    "standoff.ann": "brat",
+    "table.csv": "inline-csv",
+    "trees.mrg": "brackets",
+    "untagged.csv": "csv",
+}
+READERS = sorted({*SAMPLED.values(), "columns", "hipe", "inline", "json", "spacy", "webanno"})
 
 
 def seeds(folder: Path) -> list[tuple[str, bytes]]:
     """The tests' samples, and one of them in each format that we write."""
     found = [(p.name, p.read_bytes()) for p in sorted(SAMPLES.iterdir()) if p.suffix != ".txt"]
     found.append(("plain.txt", (SAMPLES / "standoff.txt").read_bytes()))
+    found.append(("untagged.csv", b'id,text,year\n1,"M. Roy, maire",1861\n2,"Paris\n""x""",\n'))
     for name in sorted(set(catalog.names("write")) - {"brat", "csv"}):
         path = folder / (name + catalog.FORMATS[name].suffix)
         write(read(SAMPLES / "hipe.tsv"), path, name)
         found.append((path.name, path.read_bytes()))
     return found
+
+
+def seeds_by_reader(folder: Path) -> dict[str, list[tuple[str, bytes]]]:
+    found: dict[str, list[tuple[str, bytes]]] = {reader: [] for reader in READERS}
+    for name, data in seeds(folder):
+        stem = name.partition(".")[0]
+        found[stem if stem in found else "json" if ".json" in name else SAMPLED[name]].append(
+            (name, data)
+        )
+    return found
+
+
+def repacked(data: bytes, rng: random.Random) -> bytes:
+    """Mostly as it is; else in another encoding, or compressed, and perhaps damaged again."""
+    if rng.random() < 0.9:
+        return data
+    encoding = rng.choice(["utf-16", "utf-16-be", "utf-32", "utf-8-sig", "cp1252", None])
+    text = data.decode("utf-8", "replace")
+    data = text.encode(encoding, "replace") if encoding else gzip.compress(data, mtime=0)
+    return damaged(data, rng) if rng.random() < 0.3 else data
 
 
 def damaged(data: bytes, rng: random.Random) -> bytes:
@@ -62,9 +94,10 @@ def too_slow(*_: object) -> None:
     raise KeyboardInterrupt("too slow")  # No reader catches this one.
 
 
-def fuzz(folder: Path, seconds: float, seed: int) -> int:
-    rng, files = random.Random(seed), seeds(folder)
-    (folder / "standoff.txt").write_bytes((SAMPLES / "standoff.txt").read_bytes())
+def fuzz(folder: Path, reader: str, seconds: float, seed: int) -> int:
+    folder.mkdir()
+    rng, files = random.Random(seed), seeds_by_reader(folder)[reader]
+    text = (SAMPLES / "standoff.txt").read_bytes()
     outcomes: Counter[str] = Counter()
     faults = set()
     signal.signal(signal.SIGPROF, too_slow)
@@ -72,7 +105,14 @@ def fuzz(folder: Path, seconds: float, seed: int) -> int:
     while time.process_time() < stop:
         name, data = rng.choice(files)
         packed = name.endswith(".spacy") and rng.random() < 0.9
-        data = zlib.compress(damaged(zlib.decompress(data), rng)) if packed else damaged(data, rng)
+        if packed:
+            data = zlib.compress(damaged(zlib.decompress(data), rng))
+        else:
+            data = repacked(damaged(data, rng), rng)
+        if reader == "brat":
+            (folder / "standoff.txt").write_bytes(
+                text if rng.random() < 0.7 else damaged(text, rng)
+            )
         format = rng.choice(catalog.names("read")) if rng.random() < 0.15 else None
         (folder / name).write_bytes(data)
         signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS_PER_FILE)
@@ -94,7 +134,7 @@ def fuzz(folder: Path, seconds: float, seed: int) -> int:
                 print(f"fault{len(faults)}-{name} as {format}: {where} {error!r:.99}", flush=True)
         finally:
             signal.setitimer(signal.ITIMER_PROF, 0)
-    print(dict(outcomes), f"in {folder}")
+    print(reader, dict(outcomes), f"in {folder}" * bool(faults), flush=True)
     return len(faults)
 
 
@@ -117,16 +157,17 @@ def scaling(folder: Path) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=240, help="CPU seconds in total")
+    parser.add_argument("--seconds", type=float, default=120, help="CPU seconds for each reader")
+    parser.add_argument("--readers", nargs="+", choices=READERS, default=READERS)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scaling", action="store_true", help="check that time is linear")
     arguments = parser.parse_args()
     resource.setrlimit(resource.RLIMIT_DATA, (2 << 30, 2 << 30))
     folder = Path(tempfile.mkdtemp(prefix="fuzz-"))
-    failed = (
-        scaling(folder) if arguments.scaling else fuzz(folder, arguments.seconds, arguments.seed)
-    )
-    sys.exit(bool(failed))
+    if arguments.scaling:
+        sys.exit(scaling(folder))
+    faults = [fuzz(folder / r, r, arguments.seconds, arguments.seed) for r in arguments.readers]
+    sys.exit(any(faults))
 
 
 if __name__ == "__main__":

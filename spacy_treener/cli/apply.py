@@ -13,6 +13,7 @@ from .app import app
 
 
 @app.command()
+@options.reads(spans=False)
 def apply(
     model: Annotated[str, typer.Argument(help="A trained pipeline: a folder or a package name.")],
     input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
@@ -31,11 +32,7 @@ def apply(
     ] = None,
     code: options.Code = None,
     strict: options.Strict = False,
-    from_: options.From = None,
-    encoding: options.Encoding = None,
-    text_column: options.TextColumn = None,
-    columns: options.Columns = None,
-    unit: options.Unit = None,
+    **reading: Any,
 ) -> None:
     """Find the trees in new text. Ids and other fields are kept.
 
@@ -59,12 +56,12 @@ def apply(
     if scheduler and n_process > 1:
         raise TreenerError("--n-process and --scheduler exclude each other: start more workers.")
     job, started = Job(model, to or "", strict, code), time.perf_counter()
-    settings: dict[str, Any] = {"n_process": n_process, "format": from_, "encoding": encoding}
-    settings |= {"text_column": text_column, "columns": columns, "unit": unit}
     if by_file:
-        tally = apply_to_folder(job, input, output, scheduler=scheduler, **settings)
+        tally = apply_to_folder(
+            job, input, output, n_process=n_process, scheduler=scheduler, **reading
+        )
     else:
-        tally = apply_to_file(job, input, output, **settings)
+        tally = apply_to_file(job, input, output, n_process=n_process, **reading)
     if not piped:
         done = f"{tally.documents:,} documents and {tally.words:,} words"
         say(f"Wrote {done} to {output} in {time.perf_counter() - started:.1f} s.")

@@ -20,10 +20,10 @@ def _listed(values: list[str] | None) -> list[str]:
 
 
 @app.command()
+@options.reads()
 def convert(
     input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
     output: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard output.")],
-    from_: options.From = None,
     to: options.To = None,
     lang: options.Lang = "xx",
     spans_key: options.SpansKey = "sc",
@@ -31,11 +31,6 @@ def convert(
     scheme: Annotated[
         str, typer.Option(help="The tags to write in columns: bio, iob1, bilou or iobes.")
     ] = "bio",
-    encoding: options.Encoding = None,
-    text_column: options.TextColumn = None,
-    columns: options.Columns = None,
-    unit: options.Unit = None,
-    discontinuous: options.Discontinuous = None,
     trees: Annotated[
         Path | None, _option("Reading", "PATH", "Bracketed syntax trees over the same words.")
     ] = None,
@@ -62,6 +57,7 @@ def convert(
     group: Annotated[
         str | None, _option("Splitting", "COLUMN", "Keep documents with one value in one part.")
     ] = None,
+    **reading: Any,
 ) -> None:
     """Convert annotated text between formats, or split it into train, dev and test."""
     from ..formats import conversion, editing, read
@@ -71,36 +67,31 @@ def convert(
         raise TreenerError("--group needs a share to split by. Add --dev 0.1 or --test 0.1.")
     if str(input) != "-" and input.resolve() == output.resolve():
         raise TreenerError(f"{output} is the input too. Give another name.")
-    reading, writing = Losses(strict=strict), Losses(strict=strict)
+    lost, unwritten = Losses(strict=strict), Losses(strict=strict)
     documents = read(
         input,
-        from_,
-        losses=reading,
-        encoding=encoding,
+        losses=lost,
         spans_key=spans_key,
-        text_column=text_column,
-        columns=columns,
-        unit=unit,
-        discontinuous=discontinuous,
         trees=trees,
         head_pos=head_pos,
+        **reading,
     )
     if keep or drop or rename:
         documents = editing.relabel(
-            documents, reading, keep=_listed(keep), drop=_listed(drop), rename=_listed(rename)
+            documents, lost, keep=_listed(keep), drop=_listed(drop), rename=_listed(rename)
         )
     if sentences:
-        documents = editing.by_sentence(documents, reading)
+        documents = editing.by_sentence(documents, lost)
     if max_words is not None:
-        documents = editing.no_longer(documents, max_words, reading)
+        documents = editing.no_longer(documents, max_words, lost)
     documents = progress(documents, "Converting", unit=" documents")
     settings = {"lang": lang, "spans_key": spans_key, "scheme": scheme}
     if rules:
-        written = conversion.write_parts(documents, output, to, writing, rules, group, **settings)
+        written = conversion.write_parts(documents, output, to, unwritten, rules, group, **settings)
     else:
-        written = {output: conversion.write_counted(documents, output, to, writing, **settings)}
+        written = {output: conversion.write_counted(documents, output, to, unwritten, **settings)}
     for path, (count, spans) in written.items():
         where = "standard output" if str(path) == "-" else path
         say(f"Wrote {count:,} documents and {spans:,} spans to {where}.")
-    for line in [*reading.lines(), *writing.lines()]:
+    for line in [*lost.lines(), *unwritten.lines()]:
         say(f"  {line}")

@@ -9,10 +9,12 @@ import typer
 from ..trees.document import Document
 from . import options
 from .app import app
-from .score import Gold, LabelParts, Output, Report, Samples, check_outputs, publish, reader
+from .output import check_outputs
+from .score import Gold, LabelParts, Output, Report, Samples, publish, reader
 
 
 @app.command()
+@options.reads()
 def evaluate(
     model: Annotated[str, typer.Argument(help="A trained pipeline: a folder or a package name.")],
     gold: Gold,
@@ -37,12 +39,7 @@ def evaluate(
     ] = None,
     code: options.Code = None,
     strict: options.Strict = False,
-    from_: options.From = None,
-    encoding: options.Encoding = None,
-    text_column: options.TextColumn = None,
-    columns: options.Columns = None,
-    unit: options.Unit = None,
-    discontinuous: options.Discontinuous = None,
+    **reading: Any,
 ) -> None:
     """Run a model on the gold documents' text and score its trees."""
     from ..pipeline.evaluation import load_pipeline, output_key, predict
@@ -51,16 +48,8 @@ def evaluate(
     check_outputs([output, report], [gold, text])
     nlp = load_pipeline(model, code)
     rival = load_pipeline(baseline) if baseline else None
-    read = reader(
-        strict,
-        spans_key=spans_key,
-        encoding=encoding,
-        text_column=text_column,
-        columns=columns,
-        unit=unit,
-        discontinuous=discontinuous,
-    )
-    documents = read(gold, from_)
+    read = reader(strict, spans_key=spans_key, **reading)
+    documents = read(gold, reading["format"])
     if spans_key is None:
         documents = [replace(d, nodes=d.groups.get(output_key(nlp), d.nodes)) for d in documents]
     inputs = match_documents(documents, read(text, None), "--text") if text else documents

@@ -9,10 +9,11 @@ from ..errors import Losses, TreenerError
 from ..progress import progress, say
 from . import options
 from .app import app
-from .score import check_outputs, emit
+from .output import check_outputs, emit
 
 
 @app.command()
+@options.reads()
 def inspect(
     subject: Annotated[
         str,
@@ -31,12 +32,7 @@ def inspect(
     ] = 10,
     lang: options.Lang = "xx",
     spans_key: options.SpansKey = "sc",
-    from_: options.From = None,
-    encoding: options.Encoding = None,
-    text_column: options.TextColumn = None,
-    columns: options.Columns = None,
-    unit: options.Unit = None,
-    discontinuous: options.Discontinuous = None,
+    **reading: Any,
 ) -> None:
     """Describe a corpus, or a model's settings, rules and strongest features."""
     from ..formats import read
@@ -55,11 +51,9 @@ def inspect(
 
     from ..tasks.inspect_corpus import inspect_corpus
 
-    settings: dict[str, Any] = {"spans_key": spans_key, "encoding": encoding, "unit": unit}
-    settings |= {"text_column": text_column, "columns": columns, "discontinuous": discontinuous}
     losses = Losses()
-    documents = read(subject, from_, losses=losses, raw=True, **settings)
-    other = read(against, from_, raw=True, **settings) if against else None
+    documents = read(subject, losses=losses, raw=True, spans_key=spans_key, **reading)
+    other = read(against, raw=True, spans_key=spans_key, **reading) if against else None
     shown = progress(documents, "Reading", unit=" documents")
     facts = inspect_corpus(shown, losses, lang=lang, against=other)
     emit(facts, "\n\n".join(corpus_text(facts)), output, "facts")

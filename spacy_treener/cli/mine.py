@@ -1,16 +1,17 @@
 """`treener mine`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from . import options
 from .app import app
-from .score import check_outputs
+from .output import check_outputs
 
 
 @app.command()
+@options.reads()
 def mine(
     corpus: Annotated[
         Path, typer.Argument(metavar="TRAIN", help="An annotated file or folder, in any format.")
@@ -36,12 +37,7 @@ def mine(
     lang: options.Lang = "xx",
     spans_key: options.SpansKey = "sc",
     strict: options.Strict = False,
-    from_: options.From = None,
-    encoding: options.Encoding = None,
-    text_column: options.TextColumn = None,
-    columns: options.Columns = None,
-    unit: options.Unit = None,
-    discontinuous: options.Discontinuous = None,
+    **reading: Any,
 ) -> None:
     """Find the patterns that announce where entities open and close.
 
@@ -60,11 +56,6 @@ def mine(
         lexicons=lexicons or (),
         keep_redundant=keep_redundant,
         strict=strict,
-        format=from_,
         spans_key=spans_key,
-        encoding=encoding,
-        text_column=text_column,
-        columns=columns,
-        unit=unit,
-        discontinuous=discontinuous,
+        **reading,
     )

@@ -1,22 +1,12 @@
 """The options that several commands share. Give each the default `None`, or `False` for a flag."""
 
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-_INPUT = "Reading"
-
-From = Annotated[
-    str | None,
-    typer.Option(
-        "--from",
-        metavar="FORMAT",
-        help="inline, inline-csv, columns, hipe, brat, json, jsonl, brackets, spacy, webanno, "
-        "conllu, csv or text. Told from the content by default.",
-        rich_help_panel=_INPUT,
-    ),
-]
 To = Annotated[
     str | None,
     typer.Option(
@@ -43,26 +33,47 @@ Code = Annotated[
 SpansKey = Annotated[str, typer.Option("--spans-key", help="The span group that holds the trees.")]
 
 
-def _reading(name: str, metavar: str, help: str) -> typer.models.OptionInfo:
-    return typer.Option(name, metavar=metavar, help=help, rich_help_panel=_INPUT)
+def _reading(flag: str, metavar: str, help: str) -> Any:
+    option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Reading")
+    return Annotated[str | None, option]
 
 
-Encoding = Annotated[
-    str | None,
-    _reading("--encoding", "NAME", "The input's encoding, if not Unicode or Windows-1252."),
-]
-TextColumn = Annotated[
-    str | None,
-    _reading("--text-column", "NAME", "The CSV column (name or number) or JSON key of the text."),
-]
-Columns = Annotated[
-    str | None,
-    _reading("--columns", "NAMES", "Name the columns, as in token,_,tag,tag or text,book."),
-]
-Unit = Annotated[
-    str | None, _reading("--unit", "UNIT", "What makes a document: line, paragraph or file.")
-]
-Discontinuous = Annotated[
-    str | None,
-    _reading("--discontinuous", "POLICY", "For spans with gaps: drop (default), cover or split."),
-]
+#: By the name of the argument of `read` that each sets.
+_READING = {
+    "format": _reading(
+        "--from",
+        "FORMAT",
+        "inline, inline-csv, columns, hipe, brat, json, jsonl, brackets, spacy, webanno, "
+        "conllu, csv or text. Told from the content by default.",
+    ),
+    "encoding": _reading(
+        "--encoding", "NAME", "The input's encoding, if not Unicode or Windows-1252."
+    ),
+    "text_column": _reading(
+        "--text-column", "NAME", "The CSV column (name or number) or JSON key of the text."
+    ),
+    "columns": _reading(
+        "--columns", "NAMES", "Name the columns, as in token,_,tag,tag or text,book."
+    ),
+    "unit": _reading("--unit", "UNIT", "What makes a document: line, paragraph or file."),
+    "discontinuous": _reading(
+        "--discontinuous", "POLICY", "For spans with gaps: drop (default), cover or split."
+    ),
+}
+
+
+def reads(*, spans: bool = True) -> Callable[[Any], Any]:
+    """Give a command the readers' options, which it takes as `**reading`."""
+
+    def decorate(command: Any) -> Any:
+        kinds = {name: kind for name, kind in _READING.items() if spans or name != "discontinuous"}
+        *own, _ = signature(command).parameters.values()
+        added = [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+            for name, kind in kinds.items()
+        ]
+        command.__signature__ = Signature([*own, *added])
+        command.__annotations__.update(kinds)
+        return command
+
+    return decorate

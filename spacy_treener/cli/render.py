@@ -2,7 +2,7 @@
 
 from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,10 +10,11 @@ from ..errors import Losses
 from ..progress import progress, say
 from . import options
 from .app import app
-from .score import check_outputs
+from .output import check_outputs
 
 
 @app.command()
+@options.reads()
 def render(
     input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
     output: Annotated[Path, typer.Argument(help="A page (.html), or one document's .svg.")],
@@ -25,12 +26,7 @@ def render(
     ] = None,
     spans_key: options.SpansKey = "sc",
     strict: options.Strict = False,
-    from_: options.From = None,
-    encoding: options.Encoding = None,
-    text_column: options.TextColumn = None,
-    columns: options.Columns = None,
-    unit: options.Unit = None,
-    discontinuous: options.Discontinuous = None,
+    **reading: Any,
 ) -> None:
     """Draw the trees of annotated text on one self-contained page."""
     from ..display.page import save
@@ -40,14 +36,9 @@ def render(
     losses = Losses(strict=strict)
     documents = read(
         input,
-        from_,
         losses=losses,
         spans_key=spans_key,
-        encoding=encoding,
-        text_column=text_column,
-        columns=columns,
-        unit=unit,
-        discontinuous=discontinuous,
+        **reading,
     )
     save(progress(islice(documents, limit), "Drawing", unit=" documents"), output, view)
     say(f"Wrote {output}.")

@@ -1,7 +1,5 @@
 """`treener score`, and the options and output that it shares with `treener evaluate`."""
 
-import json
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,6 +11,7 @@ from ..progress import progress, say
 from ..trees.document import Document
 from . import options
 from .app import app
+from .output import check_outputs, emit
 
 Gold = Annotated[Path, typer.Argument(help="The gold trees: a file or a folder, in any format.")]
 Output = Annotated[
@@ -32,6 +31,7 @@ Samples = Annotated[
 
 
 @app.command()
+@options.reads()
 def score(
     gold: Gold,
     predicted: Annotated[Path, typer.Argument(help="Any system's output on the same documents.")],
@@ -44,7 +44,6 @@ def score(
     samples: Samples = 1000,
     spans_key: options.SpansKey = "sc",
     strict: options.Strict = False,
-    from_: options.From = None,
     predicted_from: Annotated[
         str | None,
         typer.Option(
@@ -53,26 +52,14 @@ def score(
             rich_help_panel="Reading",
         ),
     ] = None,
-    encoding: options.Encoding = None,
-    text_column: options.TextColumn = None,
-    columns: options.Columns = None,
-    unit: options.Unit = None,
-    discontinuous: options.Discontinuous = None,
+    **reading: Any,
 ) -> None:
     """Score any system's output against gold trees."""
     check_outputs([output, report], [gold, predicted, baseline])
-    read = reader(
-        strict,
-        spans_key=spans_key,
-        encoding=encoding,
-        text_column=text_column,
-        columns=columns,
-        unit=unit,
-        discontinuous=discontinuous,
-    )
+    read = reader(strict, spans_key=spans_key, **reading)
     publish(
         f"{predicted.name} against {gold.name}",
-        read(gold, from_),
+        read(gold, reading["format"]),
         read(predicted, predicted_from),
         read(baseline, predicted_from) if baseline else None,
         label_parts=label_parts,
@@ -82,26 +69,13 @@ def score(
     )
 
 
-def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
-    """Refuse, before any long work, an output that is a folder or would replace another file."""
-    taken = [path.resolve() for path in inputs if path]
-    for path in outputs:
-        if path is None or str(path) == "-":
-            continue
-        if path.is_dir():
-            raise TreenerError(f"{path} is a folder. Give the name of a file to write.")
-        if path.resolve() in taken:
-            raise TreenerError(f"{path} is named twice. Give this output another name.")
-        taken.append(path.resolve())
-
-
 def reader(strict: bool, **settings: Any) -> Callable[[Path, str | None], list[Document]]:
     """Reads a corpus with every span that it has: leaving out crossing ones would flatter."""
     from ..formats import read
 
     def read_whole(path: Path, format: str | None) -> list[Document]:
         losses = Losses(strict=strict)
-        stream = read(path, format, losses=losses, raw=True, **settings)
+        stream = read(path, losses=losses, raw=True, **settings | {"format": format})
         documents = list(progress(stream, f"Reading {path.name}", unit=" documents"))
         for line in losses.lines():
             say(line)
@@ -110,21 +84,6 @@ def reader(strict: bool, **settings: Any) -> Callable[[Path, str | None], list[D
         return documents
 
     return read_whole
-
-
-def emit(values: dict[str, Any], text: str, output: Path | None, name: str) -> None:
-    """Print the text and write the values as JSON; for the output "-", print only the JSON."""
-    from ..display.page import write_text
-
-    if str(output) == "-":
-        print(json.dumps(values, indent=2))
-        return
-    # A Windows pipe cannot encode every label.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
-    if output:
-        write_text(output, [json.dumps(values, indent=2, ensure_ascii=False), "\n"])
-        say(f"Wrote the {name} to {output}.")
 
 
 def publish(

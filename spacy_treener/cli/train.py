@@ -1,7 +1,7 @@
 """`treener train`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,6 +11,7 @@ from .app import app
 
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+@options.reads()
 def train(
     context: typer.Context,
     corpus: Annotated[
@@ -37,12 +38,7 @@ def train(
         Path | None, typer.Option(help="A Python file that registers your own functions.")
     ] = None,
     strict: options.Strict = False,
-    source_format: options.From = None,
-    encoding: options.Encoding = None,
-    text_column: options.TextColumn = None,
-    columns: options.Columns = None,
-    unit: options.Unit = None,
-    discontinuous: options.Discontinuous = None,
+    **reading: Any,
 ) -> None:
     """Train a pipeline that spacy.load opens.
 
@@ -65,10 +61,5 @@ def train(
         tokenizer=tokenizer,
         overrides=parse_config_overrides(context.args),
         strict=strict,
-        format=source_format,
-        encoding=encoding,
-        text_column=text_column,
-        columns=columns,
-        unit=unit,
-        discontinuous=discontinuous,
+        **reading,
     )

@@ -20,7 +20,7 @@ from ..pipeline.examples import annotate
 from ..progress import progress, say
 from ..trees.document import Document
 from .presets import preset_path
-from .train import _choose_tokenizer
+from .tokenizers import choose_tokenizer
 
 _LEXICON_KEY = "lexicon"
 
@@ -67,4 +67,4 @@ def _blank(lang: str, documents: Sequence[Document], losses: Losses) -> Language
     """With the tokenizer that `treener train` will choose, so that the rules fit its words."""
     config = load_config(preset_path("markers"), interpolate=False)
     config["nlp"]["lang"] = lang
-    return _choose_tokenizer(config, "auto", documents, losses)
+    return choose_tokenizer(config, "auto", documents, losses)

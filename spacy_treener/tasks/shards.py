@@ -123,17 +123,24 @@ def _fingerprint(model: str) -> str:
     return digest.hexdigest()
 
 
+def _recorded(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
 def _claim(output: Path, record: dict[str, Any]) -> None:
     """Make sure that the files in `output` are this run's shards, and can be taken as done."""
-    path, text = output / _RECORD, json.dumps(record, indent=2) + "\n"
+    path = output / _RECORD
     if output.is_file():
         raise TreenerError(f"{output} is a file. Give a folder, to hold a file per input file.")
     if any(not entry.name.startswith(".") for entry in output.glob("*")):
-        if not path.is_file() or path.read_bytes() != text.encode():
+        if _recorded(path) != record:
             raise TreenerError(
                 f"{output} holds files that this model and these options did not write. "
                 "Give a new or empty folder."
             )
         return
     with replacing(path) as fresh:
-        fresh.write_bytes(text.encode())
+        fresh.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")

@@ -2,13 +2,12 @@
 
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import spacy
 from spacy.language import Language
 from spacy.strings import StringStore
 from spacy.tokens import DocBin
@@ -20,12 +19,8 @@ from thinc.api import Config, ConfigValidationError
 from ..errors import Losses, TreenerError
 from ..files import replacing
 from ..formats import read, to_doc
-from ..pipeline import tokenizer as punctuation
-from ..pipeline.examples import on_tokens
 from ..progress import say
-from ..trees.document import Document
-
-_TOKENIZERS = {"language": "spacy.Tokenizer.v1", "punctuation": punctuation.NAME}
+from .tokenizers import TOKENIZERS, choose_tokenizer
 
 
 def train(
@@ -41,7 +36,7 @@ def train(
     format: str | None = None,
     **reading: Any,
 ) -> None:
-    if tokenizer != "auto" and tokenizer not in _TOKENIZERS:
+    if tokenizer != "auto" and tokenizer not in TOKENIZERS:
         raise TreenerError(
             f"There is no tokenizer {tokenizer!r}: use auto, language or punctuation."
         )
@@ -60,7 +55,7 @@ def train(
     }
     if not any(document.nodes for document in corpora["train"]):
         raise TreenerError(f"{corpus} holds no entities: check its format with `treener inspect`.")
-    nlp = _choose_tokenizer(config, tokenizer, corpora["train"], losses)
+    nlp = choose_tokenizer(config, tokenizer, corpora["train"], losses)
     for line in losses.lines():
         say(f"  {line}")
 
@@ -128,43 +123,6 @@ def _spans_key(config: Config) -> str:
     return next(
         (section["spans_key"] for section in reversed(ours) if section.get("spans_key")), "sc"
     )
-
-
-def _choose_tokenizer(
-    config: Config, choice: str, documents: Sequence[Document], losses: Losses
-) -> Language:
-    """Set the config's tokenizer, count the spans that it loses, and return a blank pipeline."""
-    own = dict(config["nlp"].get("tokenizer") or {"@tokenizers": _TOKENIZERS["language"]})
-    options = {name: {"@tokenizers": registered} for name, registered in _TOKENIZERS.items()}
-    if choice != "auto":
-        options = {choice: options[choice]}
-    elif own != options["language"]:
-        options = {"configured": own}
-    trials = []
-    for name, section in options.items():
-        try:
-            nlp = spacy.blank(config["nlp"]["lang"], config={"nlp": {"tokenizer": section}})
-        except ImportError as error:
-            cause = " ".join(str(error).split())
-            raise TreenerError(
-                f"Cannot use the language {config['nlp']['lang']!r}: {cause}"
-            ) from error
-        lost = []
-        for document in documents:
-            here = Losses()
-            on_tokens(nlp.tokenizer(document.text), document.nodes, here)
-            lost += [(reason, document.place, count) for reason, count in here.counts.items()]
-        total = sum(count for _, _, count in lost)
-        trials.append((total, name, nlp, lost))
-        say(f"The {name} tokenizer loses {total:,} gold spans")
-        if not total:
-            break
-    _, name, nlp, lost = min(trials, key=lambda trial: trial[0])
-    say(f"Using the {name} tokenizer")
-    config["nlp"]["tokenizer"] = options[name]
-    for reason, place, count in lost:
-        losses.add(reason, place, count)
-    return nlp
 
 
 def _finish(nlp: Language, key: str, has_dev: bool, resumes: bool) -> None:

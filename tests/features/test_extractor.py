@@ -124,3 +124,14 @@ def test_scores_shared_between_words_equal_the_sums_of_each_tokens_weights(width
     close = pytest.approx(expected, abs=1e-4 if kind is np.float32 else 2e-3)
     assert extractor.scores(tokens, weights, positions) == close
     assert weights.scores(keys) == close
+
+
+def test_a_span_group_gets_its_templates_once_training_has_met_a_span_in_it():
+    empty, filled = NLP("à Paris"), NLP("à Paris")
+    filled.spans["towns"] = [Span(filled, 1, 2, "town")]
+    first = Extractor.fit(FeatureSettings(span_groups=("towns",)), [empty], [[]])
+    assert first.templates == Extractor.fit(FeatureSettings(), [empty], [[]]).templates
+    later = first.extended([filled], [[]])
+    tokens = later.read([filled])
+    numbers = np.flatnonzero(later.keys(tokens, np.array([1]))[0])
+    assert "spans:towns[0]=U-town" in {later.describe(tokens, 1, number) for number in numbers}
