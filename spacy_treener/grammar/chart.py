@@ -57,6 +57,7 @@ class _Input(NamedTuple):
     by_start: np.ndarray  # the anchors in the order of their starts
     anchors_from: np.ndarray  # [positions + 1] into by_start
     limits: np.ndarray  # [2, positions]
+    goes_on: np.ndarray  # [positions] whether a leaf that may be in a node starts there
 
 
 def parse(
@@ -75,12 +76,15 @@ def parse(
         inside = limits[:, max(start + 1, 0) : max(end, 0)]
         inside[0], inside[1] = np.maximum(inside[0], start), np.minimum(inside[1], end)
     by_start = np.argsort(anchors.start, kind="stable")
+    goes_on = np.zeros(size, np.bool_)
+    goes_on[leaves.start[grammar.is_child[leaves.label]]] = True
     given = _Input(
         bounds.astype(np.int64, copy=False),
         np.argsort(leaves.end, kind="stable"),
         by_start,
         np.cumsum(np.bincount(anchors.start + 1, minlength=size + 1)),
         limits,
+        goes_on,
     )
     anchor = np.zeros(0, np.int32)
 
@@ -117,10 +121,10 @@ def _fill(
     forest: Forest,
     anchor: np.ndarray,
 ) -> int:
-    label, owner, top, by_symbol, by_left, head, second, rule_weight = grammar
+    label, owner, top, by_symbol, by_left, head, second, rule_weight, is_whole, _ = grammar
     leaf_start, leaf_end, leaf_symbol, leaf_score = leaves
     _, anchor_end, anchor_label, anchor_score = anchors
-    bounds, by_end, by_start, anchors_from, limits = given
+    bounds, by_end, by_start, anchors_from, limits, goes_on = given
     anchored, width, beam = search
     symbol, start, end, offsets, left, right, rule, weight, goals = forest
     room, symbols, positions = len(weight), len(label), limits.shape[1]
@@ -203,7 +207,9 @@ def _fill(
                     for k in range(by_symbol[2 * a], by_symbol[2 * a + 1]):
                         r = by_left[k]
                         h = head[r]
-                        if anchored and owner[h] >= 0 and reach[owner[h]] < j:
+                        if anchored and owner[h] >= 0 and reach[owner[h]] < j + (not is_whole[h]):
+                            continue
+                        if not (is_whole[h] or goes_on[j]):
                             continue
                         if by_head[h] < 0:
                             open_heads = _push(heads, open_heads, -h)
@@ -222,7 +228,7 @@ def _fill(
                         return -1
                     for k in range(by_symbol[2 * symbol[b] + 1], by_symbol[2 * symbol[b] + 2]):
                         r = by_left[k]
-                        if in_cell[second[r]] >= cell_item:
+                        if in_cell[second[r]] >= cell_item and (is_whole[head[r]] or goes_on[j]):
                             if by_cell[start[b]] < 0:
                                 open_cells = _push(cells, open_cells, start[b])
                             waiting[queued, _HEAD], waiting[queued, _RULE] = head[r], r

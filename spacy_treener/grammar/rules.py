@@ -23,6 +23,8 @@ class Grammar(NamedTuple):
     head: np.ndarray  # [rules]
     right: np.ndarray  # [rules] -1 for a unary rule
     weight: np.ndarray  # [rules] log score
+    is_whole: np.ndarray  # [symbols] whether it is of any use with nothing after it in its node
+    is_child: np.ndarray  # [symbols] whether it may stand anywhere but at the top level
 
 
 def compile_grammar(
@@ -42,6 +44,8 @@ def compile_grammar(
     inner = np.flatnonzero(head != ROOT)
     groups = 2 * left[inner] + (right[inner] != NONE)
     order = np.argsort(groups, kind="stable")
+    is_whole = np.isin(np.arange(symbols), np.where(right == NONE, left, right))
+    is_child = np.isin(np.arange(symbols), table[inner, 1:])
     return Grammar(
         checked(label, np.int32, (symbols,), (-1, symbols)),
         checked([-1] * symbols if owner is None else owner, np.int32, (symbols,), (-1, symbols)),
@@ -51,4 +55,6 @@ def compile_grammar(
         head,
         right,
         checked(weights, np.float32, (len(head),)),
+        is_whole,
+        is_child,
     )

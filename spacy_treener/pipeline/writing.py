@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -84,20 +85,20 @@ class Found(Sequence[Prediction]):
     def groups(self, docs: Iterable[Doc], key: str, kind: Any = SpanGroup) -> Iterator[Any]:
         """A group for each Doc, not yet set on it."""
         scores, firsts, vocab = self.scores.tolist(), self.firsts.tolist(), None
-        used, which = np.unique(self.table[4], return_inverse=True)
-        labels = [self.labels[number] for number in used.tolist()]
-        ids = np.array([get_string_id(label) for label in labels], np.uint64)
-        rows = list(zip(*self.table[:4].tolist(), ids[which].tolist()))
+        *edges, numbers = self.table.tolist()
+        labels = {number: self.labels[number] for number in set(numbers)}
+        ids = {number: get_string_id(label) for number, label in labels.items()}
+        rows = zip(*edges, map(ids.get, numbers))
         for doc, first, last in zip(docs, firsts, firsts[1:]):
             group = kind(doc, name=key, attrs={"scores": scores[first:last]})
             if first < last:
                 if doc.vocab is not vocab:
                     vocab = doc.vocab
-                    for label in labels:
+                    for label in labels.values():
                         vocab.strings.add(label)
                 # A group copies what it is given, and moving a Span is quicker than making one.
                 s: Any = Span(doc, 0, 0)
-                for s.start, s.end, s.start_char, s.end_char, s.label in rows[first:last]:
+                for s.start, s.end, s.start_char, s.end_char, s.label in islice(rows, last - first):
                     group.append(s)
             yield group
 

@@ -98,8 +98,11 @@ def score_chart(
     pairs = local.start.astype(np.int64) << 32 | local.end
     distinct, phrase = np.unique(pairs, return_inverse=True)
     by_phrase = score_phrases(distinct >> 32, distinct & 0xFFFFFFFF)
-    columns = layout.span_parts[local.label]
-    whole = local.score + (by_phrase[phrase[:, None], columns] * (columns >= 0)).sum(axis=1)
+    row, own = phrase * by_phrase.shape[1], np.zeros(local.size, np.float32)
+    for by_label in layout.span_parts.T:
+        column = by_label.take(local.label)
+        own += by_phrase.take(row + column) * (column >= 0)
+    whole = local.score + own
     whole[marked] += forced.score
     if cutoffs.whole > -np.inf:
         kept = np.flatnonzero(marked | (whole > cutoffs.whole))
