@@ -23,7 +23,6 @@ MAX_RATIO = 200
 MIN_INFLATED = 50_000_000
 
 _BLOCK = 1 << 16
-_LINE_END = re.compile(r"\r*\n|\r")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,6 +39,11 @@ def note(losses: Losses, reason: str, place: str = "", count: int = 1) -> None:
     strict, losses.strict = losses.strict, False
     losses.add(reason, place, count)
     losses.strict = strict
+
+
+def _with_line_feeds(text: str) -> str:
+    """Two carriage returns before a line feed are a Windows line end that was converted twice."""
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def inflation_limit(packed: int) -> int:
@@ -103,7 +107,7 @@ class Source:
     def head(self) -> list[str]:
         """The first lines, to tell the format and layout from. A very long line is cut short."""
         text = next(self._decoded([self.head_bytes], Losses()), "").lstrip("\ufeff")
-        lines = _LINE_END.split(text)
+        lines = _with_line_feeds(text).split("\n")
         return lines[:-1] if len(self.head_bytes) == _BLOCK and any(lines[:-1]) else lines
 
     def blocks(self) -> Iterator[bytes]:
@@ -132,10 +136,10 @@ class Source:
         held = ""
         for index, part in enumerate(self._decoded(self.blocks(), self.losses)):
             part = held + (part if index else part.lstrip("\ufeff"))
-            whole = part.rstrip("\r")
-            held = part[len(whole) :][:1]
-            yield re.sub(r"\r+\n?", "\n", whole) if "\r" in whole else whole
-        yield "\n" if held else ""
+            end = max(len(part.rstrip("\r")), len(part) - 2)  # A line feed may follow these.
+            held = part[end:]
+            yield _with_line_feeds(part[:end])
+        yield _with_line_feeds(held)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line's number and its text without the line end."""

@@ -173,3 +173,12 @@ def test_two_labels_on_the_same_words_follow_the_data(tmp_path, format):
 def test_without_evidence_they_stay_as_listed(tmp_path, format, labels):
     write([Document("x", [Node(0, 1, label) for label in labels])], tmp_path / "a", format)
     assert spans(tmp_path / "a") == [(label, "x") for label in labels]
+
+
+@pytest.mark.parametrize("end", ["\r", "\r\n", "\r\r\n"])
+@pytest.mark.parametrize("shift", [0, 1, 2])
+def test_blank_lines_survive_any_line_end_even_across_blocks(end, shift, tmp_path):
+    path = tmp_path / "a.conll"
+    path.write_bytes(("x" * shift + "a B-x\n\n" * 9_500).replace("\n", end).encode())
+    documents = list(read(path))
+    assert len(documents) == 9_500 and documents[-1].place.endswith(":18999")

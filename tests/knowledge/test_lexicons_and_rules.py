@@ -102,6 +102,8 @@ def test_only_a_capital_in_an_entry_insists_on_its_case(load, monkeypatch):
         ("x_csv", "id;Label;Text\n1;town;Le Mans\n\n2;club;Le Mans\n"),
         ("x_tsv", "Le Mans\ttown\nLe Mans\tclub\n"),
         ("x_jsonl", '{"text": "Le Mans", "label": ["town", "club"]}\n'),
+        ("a_csv", "sep=;\nLe Mans;town;club"),
+        ("a_csv", "Towns, by name\n\nlabel;text\ntown;Le Mans\nclub;Le Mans"),
     ],
 )
 def test_each_lexicon_format(load, name, text):

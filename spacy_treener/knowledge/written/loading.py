@@ -1,8 +1,9 @@
 """Rule files and lexicon files, gathered into one cascade."""
 
 import csv
+import re
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from ...errors import TreenerError
@@ -17,6 +18,7 @@ RULE_SUFFIXES = (".yml", ".yaml", ".jsonl")
 LEXICON_SUFFIXES = (".txt", ".csv", ".tsv", ".jsonl")
 _TEXT_KEYS = ("text", "entry", "pattern")
 _LABEL_KEYS = ("label", "class")
+_TITLE_LINES = 10  # in which a header is looked for
 
 
 class Loader:
@@ -100,10 +102,12 @@ class Loader:
 
     def _add_table(self, name: str, suffix: str, lines: Lines, label: str) -> None:
         texts = (f"{line}\n" for _, line in lines)
-        first = next(texts, "")
-        delimiter = "\t" if suffix == ".tsv" else max(",;\t", key=first.count)
+        head = list(islice(texts, _TITLE_LINES))
+        delimiter, start = _table_layout(head, suffix)
         quoting: Any = csv.QUOTE_NONE if suffix == ".tsv" else csv.QUOTE_MINIMAL
-        rows = csv.reader(chain([first], texts), delimiter=delimiter, quoting=quoting, strict=True)
+        rows = csv.reader(
+            chain(head[start:], texts), delimiter=delimiter, quoting=quoting, strict=True
+        )
         columns: list[int] = []
         try:
             for index, row in enumerate(rows):
@@ -111,9 +115,11 @@ class Loader:
                     continue
                 if any(cell.strip() for cell in row):
                     cells = [row[at] if at < len(row) else "" for at in columns] or row
-                    self._row(cells, label, f"{name}:{rows.line_num}")
+                    self._row(cells, label, f"{name}:{start + rows.line_num}")
         except csv.Error as error:
-            raise TreenerError(f"{name}:{rows.line_num}: {error}: check the quotes.") from error
+            raise TreenerError(
+                f"{name}:{start + rows.line_num}: {error}: check the quotes."
+            ) from error
 
     def _row(self, cells: list[str], label: str, place: str) -> None:
         for each in [cell.strip() for cell in cells[1:] if cell.strip()] or [label]:
@@ -124,6 +130,18 @@ class Loader:
             if len(self._entries) == MAX_ENTRIES:
                 raise BadRule(f"the lexicons have over {MAX_ENTRIES:,} entries: drop the rarest")
             self._entries.append((checked_text(text, "an entry"), checked_text(label, "a class")))
+
+
+def _table_layout(head: list[str], suffix: str) -> tuple[str, int]:
+    """The delimiter, and how many lines come first: a spreadsheet's `sep=`, or a header's title."""
+    delimiters = "\t" if suffix == ".tsv" else ",;\t"
+    for start, line in enumerate(head):
+        for delimiter in delimiters:
+            if len(_named_columns(line.replace('"', "").split(delimiter))) == 2:
+                return delimiter, start
+    if head and (stated := re.fullmatch(r'"?sep=([,;|\t])"?\n', head[0])):
+        return stated[1], 1
+    return max(delimiters, key=(head or [""])[0].count), 0
 
 
 def _named_columns(row: list[str]) -> list[int]:
