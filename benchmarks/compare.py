@@ -30,7 +30,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--output", type=Path, required=True, help="folder for the results")
     add("--systems", default=",".join(SYSTEMS), help="default: %(default)s")
     add("--repeats", type=int, default=3, help="fresh processes per timing (default: 3)")
-    add("--minutes", type=float, default=30, help="CPU budget for training a peer (default: 30)")
+    add("--minutes", type=float, default=60, help="CPU budget for training a peer (default: 60)")
     add("--reuse-presets", action="store_true", help="take our models from the cache too")
     arguments = parser.parse_args()
     arguments.systems = list(dict.fromkeys(arguments.systems.split(",")))

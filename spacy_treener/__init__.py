@@ -17,7 +17,7 @@ _HOMES = {
     "read": "formats",
     "score": "scoring",
     "to_doc": "formats",
-    "tree_of": "trees.tree",
+    "tree_of": "trees.deriving",
     "write": "formats",
 }
 __all__ = list(_HOMES)

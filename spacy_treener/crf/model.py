@@ -18,7 +18,7 @@ from .tags import TagSet
 from .trellis import trellis
 
 #: With many tags, many lie within any margin, and the farther ones cost time for nothing.
-BEAM, CROWDED_BEAM, _CROWD = Beam(8.0, 12), Beam(6.0, 8), 256
+BEAM, CROWDED_BEAM, _CROWD = Beam(8.0, 12), Beam(5.0, 12), 256
 SMALLEST = 0.01
 
 

@@ -32,7 +32,7 @@ _NESTING = {
 
 
 class Contribution(NamedTuple):
-    #: "crf" or "chart".
+    #: "crf", "chart", or "advice" with a span group's key as the feature.
     model: str
     #: The words that have the feature.
     text: str

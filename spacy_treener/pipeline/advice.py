@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 
 from ..crf.tagger import Tagger
 from ..features.dataset import Dataset
@@ -17,6 +17,7 @@ from ..parsing.evidence import Evidence
 from ..parsing.training import tally_advice
 from ..progress import say
 from ..settings import require
+from ..trees.nodes import Node
 from .examples import Annotated
 
 
@@ -37,8 +38,8 @@ class Advice:
         #: The groups whose weight is left to training.
         self.fitted = [key for key, weight in weights.items() if weight is None]
 
-    def votes(self, docs: Sequence[Doc], tokens: Tokens, builder: Builder) -> Spans:
-        parts, nesting = [Spans.of()], builder.nesting
+    def votes(self, docs: Sequence[Doc], tokens: Tokens, builder: Builder) -> dict[str, Spans]:
+        votes, nesting = {}, builder.nesting
         for key, weight in self._weights.items():
             if any(key not in doc.spans for doc in docs):
                 warnings.warn(
@@ -48,8 +49,16 @@ class Advice:
                 )
             even = dict.fromkeys(nesting.labels, UNTESTED if weight is None else weight)
             by_label = builder.advice.get(key, even) if weight is None else even
-            parts.append(votes_of(tokens.group(docs, key), by_label, nesting.numbers))
-        return Spans.joined(parts)
+            votes[key] = votes_of(tokens.group(docs, key), by_label, nesting.numbers)
+        return votes
+
+    def about(self, span: Span, builder: Builder) -> dict[str, float]:
+        """What each group adds to the log odds of one node."""
+        tokens = Tokens.of([span.doc])
+        (node,) = tokens.from_doc(0, [Node(span.start, span.end, span.label_)])
+        asked = node.start, node.end, builder.nesting.numbers.get(node.label)
+        votes = self.votes([span.doc], tokens, builder).items()
+        return {key: row[3] for key, own in votes for row in own.rows() if row[:3] == asked}
 
     def fit(
         self, title: str, train: Annotated, trials: Iterable[Trial], decoding: Decoding

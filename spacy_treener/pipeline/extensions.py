@@ -41,6 +41,6 @@ def tree_key(doc: Doc) -> str:
 
 
 def _tree(words: Doc | Span) -> "EntityTree":
-    from ..trees.tree import tree_of
+    from ..trees.deriving import tree_of
 
     return tree_of(words, tree_key(words.doc))

@@ -14,6 +14,7 @@ from ..crf.tagger import Tagger
 from ..errors import TreenerError
 from ..features.dataset import Dataset
 from ..features.settings import FeatureSettings
+from ..grammar.spans import Spans
 from ..parsing.builder import Builder, Decoding
 from ..parsing.evidence import Evidence
 from ..parsing.training import ChartSchedule, calibrate, fit_builder
@@ -105,7 +106,7 @@ class TreeBuilder(Paired):
 
         A root's `score` is the tree's probability relative to the first's.
         """
-        from ..trees.tree import tree_from_nodes
+        from ..trees.deriving import tree_from_nodes
 
         builder, crf, twin = self._builder(), self._partner(), doc.copy()
         (evidence,) = self._gather([crf(twin) if crf else twin], builder)
@@ -121,15 +122,18 @@ class TreeBuilder(Paired):
 
     def explain(self, node: "EntityTree | Span", top: int | None = 5) -> "Explanation":
         """A node's rule, and each model's `top` features for it; with None, all of them."""
-        from ..parsing.explanation import explain
+        from ..parsing.explanation import Contribution, explain
 
         span = node if isinstance(node, Span) else getattr(node, "span", None)
         if span is None or not span.label_ or not span.text.strip():
             raise TreenerError("explain takes an entity of doc._.tree, or a Span with a label.")
         require(top is None or top >= 0, "top", "0 or more")
         crf, scored = self._partner(), self._decoding.decoder == "scored"
-        tagger = crf and crf._trained()
-        return explain(span, self.spans_key, self._builder(), tagger, scored=scored, top=top)
+        tagger, builder = crf and crf._trained(), self._builder()
+        found = explain(span, self.spans_key, builder, tagger, scored=scored, top=top)
+        votes = self._advice.about(span, builder) if self._decoding.weighs_nodes else {}
+        found.features.extend(Contribution("advice", span.text, *vote) for vote in votes.items())
+        return found
 
     def _builder(self) -> Builder:
         builder: Builder = self._trained()
@@ -143,8 +147,9 @@ class TreeBuilder(Paired):
     def _gather(self, docs: Sequence[Doc], builder: Builder) -> Iterator[Evidence]:
         extractor = builder.extractor if self._decoding.decoder == "scored" else None
         for run, evidence in gather(docs, self.components_key, self.constraints_key, extractor):
-            if self._decoding.weighs_nodes:
-                evidence.votes = self._advice.votes(run, evidence.tokens, builder)
+            weighs = self._decoding.weighs_nodes
+            if weighs and (votes := self._advice.votes(run, evidence.tokens, builder)):
+                evidence.votes = Spans.joined(list(votes.values()))
             yield evidence
 
     def initialize(

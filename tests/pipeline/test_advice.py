@@ -42,6 +42,20 @@ def test_advice_that_fits_no_tree_still_gives_one(advised):
     assert all(0 <= score <= 1 for score in doc.spans["sc"].attrs["scores"])
 
 
+def test_an_explanation_names_the_advice(accurate):
+    nlp = blank()
+    nlp.add_pipe("treener_crf", source=accurate)
+    builder = nlp.add_pipe("treener_pcfg", config={"advice": {"hints": 2}})
+    builder.from_bytes(accurate.get_pipe("treener_pcfg").to_bytes())
+    doc = nlp.make_doc(SARKOZY)
+    doc.spans["hints"] = [Span(doc, *TOWN)]
+    tree = nlp(doc)._.tree
+    assert builder.explain(tree.find("loc")).features[-1] == ("advice", "Neuilly", "hints", 2)
+    assert "advice" not in {
+        feature.model for feature in builder.explain(tree.find("pers")).features
+    }
+
+
 def test_a_missing_group_and_a_wrong_weight_are_explained(accurate):
     nlp = blank()
     nlp.add_pipe("treener_crf", source=accurate)

@@ -11,8 +11,8 @@ import spacy
 from spacy.tokens import Doc, Span
 
 from spacy_treener import EntityTree, Node, tree_of
+from spacy_treener.trees.deriving import tree_from_nodes
 from spacy_treener.trees.document import set_group
-from spacy_treener.trees.tree import tree_from_nodes
 
 VOCAB = spacy.blank("xx").vocab
 NODES = [
