@@ -122,7 +122,9 @@ def _frequent(
         wanted = (level.words > 0) & (level.words < level.items.shape[1])
         if not keep_redundant:
             longer = _most_specific(longer)
-            wanted &= ~np.isin(level.starts, longer.starts) & ~np.isin(level.ends, longer.ends)
+            # NumPy 2.0's other kind overflows on such large numbers.
+            wanted &= ~np.isin(level.starts, longer.starts, kind="sort")
+            wanted &= ~np.isin(level.ends, longer.ends, kind="sort")
         for numbers, support in zip(level.items[wanted].tolist(), level.support[wanted].tolist()):
             yield MinedRule(tuple(map(stream.names.__getitem__, numbers)), support, 0.0)
         level = longer
