@@ -1,5 +1,7 @@
 import json
 import random
+from importlib.metadata import version
+from types import SimpleNamespace
 
 import pytest
 from nervaluate import Evaluator
@@ -65,7 +67,11 @@ def test_flat_scores_agree_with_nervaluate():
         [[{"label": n.label, "start": n.start, "end": n.end - 1} for n in doc] for doc in side]
         for side in sides
     ]
-    theirs = Evaluator(*inclusive, tags=["a", "b"], loader="dict").evaluate()["overall"]["strict"]
+    if version("nervaluate").startswith("0.2"):  # The latest for Python 3.10.
+        theirs = SimpleNamespace(**Evaluator(*inclusive, tags=["a", "b"]).evaluate()[0]["strict"])
+    else:
+        results = Evaluator(*inclusive, tags=["a", "b"], loader="dict").evaluate()
+        theirs = results["overall"]["strict"]
     ours = score(*([Document("x" * 9, nodes) for nodes in side] for side in sides))
     assert 0 < ours["f"] < 1
     assert [ours[k] for k in "prf"] == pytest.approx([theirs.precision, theirs.recall, theirs.f1])

@@ -152,6 +152,10 @@ def test_nltks_own_methods_work(doc):
     assert tree.pos()[5] == ("de", "func.ind")
     assert nltk.Tree.convert(tree) == nltk.Tree.fromstring(BRACKETS)
     assert hash(tree.freeze()) == hash(tree_of(doc).freeze())
+    try:
+        nltk.Tree.convert(tree).chomsky_normal_form()
+    except AttributeError:
+        pytest.skip("this nltk binarises no tree that has words beside subtrees")
     tree.chomsky_normal_form()
     assert "S|<" in str(tree)
     tree.un_chomsky_normal_form()
