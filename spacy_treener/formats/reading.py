@@ -111,10 +111,13 @@ def _check_spent(trees: Iterator[tuple[str, brackets.Parse]] | None) -> None:
 
 
 def _tidied(document: Document, losses: Losses) -> list[Node]:
-    """The nodes without white space at their edges, and with one spelling of each label."""
+    """The labelled nodes without white space at their edges, and with one spelling of each label."""
     text, nodes = document.text, []
     visible: list[int] = []
     for start, end, label, score in document.nodes:
+        if not label:
+            losses.add("dropped: has no label", document.place)
+            continue
         if start < end and (text[start].isspace() or text[end - 1].isspace()):
             visible = visible or [match.start() for match in re.finditer(r"\S|\Z", text)]
             start, last = visible[bisect_left(visible, start)], bisect_left(visible, end) - 1

@@ -30,7 +30,7 @@ def _label_columns(source: Source, layers: list[list[str]]) -> dict[int, str]:
     wanted = [name.lower() for name in source.options.columns]
     found, choices, at = {}, [], 0
     for layer, *features in layers:
-        name = layer.rpartition(".")[2]
+        name = layer.rpartition(".")[2] or "entity"
         choices += [f"{name}.{feature}" for feature in features] or [name]
         lowered = [feature.lower() for feature in features] or [""]
         usual = next((lowered.index(f) for f in _LABEL_FEATURES if f in lowered), 0)

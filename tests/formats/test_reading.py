@@ -9,6 +9,8 @@ from itertools import islice
 from pathlib import Path
 
 import pytest
+import spacy
+from spacy.tokens import DocBin
 
 from spacy_treener import Document, Losses, Node, TreenerError, read, write
 from spacy_treener.formats import source
@@ -182,3 +184,15 @@ def test_blank_lines_survive_any_line_end_even_across_blocks(end, shift, tmp_pat
     path.write_bytes(("x" * shift + "a B-x\n\n" * 9_500).replace("\n", end).encode())
     documents = list(read(path))
     assert len(documents) == 9_500 and documents[-1].place.endswith(":18999")
+
+
+def test_no_node_is_without_a_label(tmp_path):
+    rows = "#FORMAT=WebAnno TSV 3.3\n#T_SP=custom.|value\n\n#Text=Roy\n1-1\t0-3\tRoy\t*\n"
+    (tmp_path / "a.tsv").write_text(rows, encoding="utf-8")
+    assert [document.nodes for document in read(tmp_path / "a.tsv")] == [[Node(0, 3, "entity")]]
+
+    doc, losses = spacy.blank("xx")("Roy"), Losses()
+    doc.spans["sc"] = [doc[:]]
+    DocBin(docs=[doc]).to_disk(tmp_path / "a.spacy")
+    assert [document.nodes for document in read(tmp_path / "a.spacy", losses=losses)] == [[]]
+    assert losses.counts == {"dropped: has no label": 1}

@@ -1,10 +1,7 @@
 import json
 import random
-from importlib.metadata import version
-from types import SimpleNamespace
 
 import pytest
-from nervaluate import Evaluator
 
 from spacy_treener import Document, Node, TreenerError, score
 
@@ -56,6 +53,7 @@ def test_scores_do_not_depend_on_the_order_of_spans():
 
 
 def test_flat_scores_agree_with_nervaluate():
+    nervaluate = pytest.importorskip("nervaluate", reason="it needs Python 3.11")
     rng = random.Random(2)
 
     def flat():
@@ -67,11 +65,8 @@ def test_flat_scores_agree_with_nervaluate():
         [[{"label": n.label, "start": n.start, "end": n.end - 1} for n in doc] for doc in side]
         for side in sides
     ]
-    if version("nervaluate").startswith("0.2"):  # The latest for Python 3.10.
-        theirs = SimpleNamespace(**Evaluator(*inclusive, tags=["a", "b"]).evaluate()[0]["strict"])
-    else:
-        results = Evaluator(*inclusive, tags=["a", "b"], loader="dict").evaluate()
-        theirs = results["overall"]["strict"]
+    results = nervaluate.Evaluator(*inclusive, tags=["a", "b"], loader="dict").evaluate()
+    theirs = results["overall"]["strict"]
     ours = score(*([Document("x" * 9, nodes) for nodes in side] for side in sides))
     assert 0 < ours["f"] < 1
     assert [ours[k] for k in "prf"] == pytest.approx([theirs.precision, theirs.recall, theirs.f1])
