@@ -111,7 +111,7 @@ def _check_spent(trees: Iterator[tuple[str, brackets.Parse]] | None) -> None:
 
 
 def _tidied(document: Document, losses: Losses) -> list[Node]:
-    """The labelled nodes without white space at their edges, and with one spelling of each label."""
+    """The labelled nodes, without white space at their edges, each label in one spelling."""
     text, nodes = document.text, []
     visible: list[int] = []
     for start, end, label, score in document.nodes:
