@@ -17,6 +17,7 @@ from spacy_treener.scored.model import Cutoffs
 WIDE = {
     "crf.model.BEAM": Beam(20.0, 64),
     "crf.model.CROWDED_BEAM": Beam(20.0, 64),
+    "crf.gate.UNLIKELY": 1e-30,
     "crf.model.SMALLEST": 1e-3,
     "parsing.builder.RIVALS": 0.0,
     "parsing.counted.BEAM": inf,
@@ -25,26 +26,23 @@ WIDE = {
 }
 
 
-def measure(model: Path, corpus: Path, decoder: str) -> list[str]:
-    nlp = spacy.load(model, config={"components.treener_pcfg.decoder": decoder})
-    gold = list(read(corpus))
-    pruned = score(gold, predict(nlp, gold)[0])["f"]
+def measure(model: Path, corpus: Path) -> list[str]:
+    nlp, gold = spacy.load(model), list(read(corpus))
+    pruned = predict(nlp, gold)[0]
     with ExitStack() as stack:
         for name, value in WIDE.items():
             stack.enter_context(patch(f"spacy_treener.{name}", value))
-        wide = score(gold, predict(nlp, gold)[0])["f"]
-    return [f"{100 * pruned:.2f}", f"{100 * (pruned - wide):+.2f}"]
+        wide = predict(nlp, gold)[0]
+    f, unpruned = (100 * score(gold, found)["f"] for found in (pruned, wide))
+    return [f"{f:.2f}", f"{f - unpruned:+.2f}", f"{100 * score(wide, pruned)['f']:.1f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pairs", nargs="+", help="MODEL=GOLD: an `accurate` pipeline and a corpus")
-    rows = []
-    for pair in parser.parse_args().pairs:
-        model, corpus = map(Path, pair.split("=", 1))
-        cells = [measure(model, corpus, decoder) for decoder in ("best-path", "scored")]
-        rows.append([model.name, *cells[0], *cells[1]])
-    print(table(["Model", "`cascade` F", "Change", "`accurate` F", "Change"], rows))
+    parser.add_argument("pairs", nargs="+", help="MODEL=GOLD: a pipeline and a corpus")
+    pairs = [pair.split("=", 1) for pair in parser.parse_args().pairs]
+    rows = [[model, *measure(Path(model), Path(corpus))] for model, corpus in pairs]
+    print(table(["Model", "F", "Change", "Agreement (F)"], rows))
 
 
 if __name__ == "__main__":

@@ -5,8 +5,11 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic
 
 from .progress import say
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _Notice(event.Listener):
@@ -27,14 +30,18 @@ event.register("numba:compile", _Notice())
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
-        return numba.njit(cache=True, **options)(function)
+        return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the installation nor the user's cache folder is writable.
         _Notice.outlook = "To keep them, set NUMBA_CACHE_DIR to a writable folder."
-        return numba.njit(**options)(function)
+        return numba.njit(**_OPTIONS)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """A helper of kernels, pasted into them so that passing arrays costs nothing."""
-    return numba.njit(inline="always")(function)
+    """A helper that only kernels call. LLVM pastes it into them, far quicker than numba would."""
+    return numba.njit(**{**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True})(function)
+
+
+def operation(function: Callable[..., Any]) -> Any:
+    """A helper written in LLVM's own terms. Callers leave out its first argument."""
+    return intrinsic(function)

@@ -2,19 +2,41 @@
 
 Numba vectorises simple loops by itself, but not a sum that stays in registers across rows or a
 maximum taken in place. LLVM fits these operations to whatever registers the processor has.
-Indices are flat, into contiguous arrays, and are not checked.
+Indices are flat, into pointers or contiguous arrays, and are not checked.
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
+
+from .jit import operation
+from .pointers import address
 
 LANES = 16
+#: The side of the squares that `transpose` turns.
+TILE = 8
+#: The bytes that one prefetch brings.
+LINE = 64
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _NUMBER = ir.IntType(32)
+# A square is turned by interleaving pairs of its rows: value by value, by twos, then by fours.
+_ROUNDS = [
+    ([(0, 1), (2, 3), (4, 5), (6, 7)], [[0, 8, 1, 9, 4, 12, 5, 13], [2, 10, 3, 11, 6, 14, 7, 15]]),
+    ([(0, 2), (1, 3), (4, 6), (5, 7)], [[0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]]),
+    ([(0, 4), (1, 5), (2, 6), (3, 7)], [[0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]]),
+]
+
+
+def aligned(size: int, dtype: Any) -> np.ndarray:
+    """Zeros that begin on a cache line, so that no vector read from them straddles two."""
+    width = np.dtype(dtype).itemsize
+    zeros = np.zeros(size + LINE // width, dtype)
+    return zeros[-zeros.ctypes.data % LINE // width :][:size]
 
 
 class _Lanes(types.Type):
@@ -35,15 +57,15 @@ class _Call:
     def cast(self, argument: int, kind: Any) -> Any:
         return self.context.cast(self.builder, self.values[argument], self.kinds[argument], kind)
 
-    def address(self, kind: Any) -> Any:
-        """Of the first argument's element that the second names."""
-        array = self.context.make_array(self.kinds[0])(self.context, self.builder, self.values[0])
-        element = self.builder.gep(array.data, [self.cast(1, types.intp)])
+    def address(self, kind: Any, at: Any = None, array: int = 0) -> Any:
+        """Of an array argument's element: by default, the one that the next argument names."""
+        first = address(self.context, self.builder, self.kinds[array], self.values[array])
+        element = self.builder.gep(first, [self.cast(array + 1, types.intp) if at is None else at])
         return self.builder.bitcast(element, kind.as_pointer())
 
-    def shuffled(self, vector: Any, order: list[int]) -> Any:
-        mask = ir.Constant(ir.VectorType(_NUMBER, LANES), order)
-        return self.builder.shuffle_vector(vector, vector, mask)
+    def shuffled(self, vector: Any, order: list[int], other: Any = None) -> Any:
+        mask = ir.Constant(ir.VectorType(_NUMBER, len(order)), order)
+        return self.builder.shuffle_vector(vector, other or vector, mask)
 
     def larger(self, one: Any, other: Any) -> Any:
         # A comparison and a selection would become a masked store, which is slow on AMD's cores.
@@ -57,29 +79,58 @@ def _typed(signature: Any, emit: Callable[[_Call], Any]) -> Any:
     return signature, lambda *arguments: emit(_Call(*arguments))
 
 
-def _operation(function: Callable[..., Any]) -> Any:
-    """Callers leave out the first argument, which numba's own type annotations do not say."""
-    return intrinsic(function)
-
-
 def _holds(array: Any, *kinds: Any) -> bool:
-    return array.dtype in kinds and array.layout == "C"
+    return array.dtype in kinds and getattr(array, "layout", "C") == "C"
 
 
-@_operation
+@operation
 def load(_: Any, array: Any, at: Any) -> Any:
-    """From an array of float32 or of int16."""
+    def emit(call: _Call) -> Any:
+        return call.builder.load(call.address(_VECTOR), align=4)
+
+    return _typed(_LANES(array, at), emit) if _holds(array, types.float32) else None
+
+
+@operation
+def load_sum(_: Any, array: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """The sum of what lies at four places in an array of float32, or of int16 if that holds it."""
 
     def emit(call: _Call) -> Any:
-        if array.dtype == types.float32:
-            return call.builder.load(call.address(_VECTOR), align=4)
-        shorts = call.builder.load(call.address(ir.VectorType(ir.IntType(16), LANES)), align=2)
-        return call.builder.sitofp(shorts, _VECTOR)
+        builder, is_short = call.builder, array.dtype == types.int16
+        kind = ir.VectorType(ir.IntType(16), LANES) if is_short else _VECTOR
+        places = (call.address(kind, call.cast(n, types.intp)) for n in range(1, 5))
+        rows = [builder.load(place, align=2 if is_short else 4) for place in places]
+        total = reduce(builder.add if is_short else builder.fadd, rows)
+        return builder.sitofp(total, _VECTOR) if is_short else total
 
-    return _typed(_LANES(array, at), emit) if _holds(array, types.float32, types.int16) else None
+    fits = _holds(array, types.float32, types.int16)
+    return _typed(_LANES(array, a, b, c, d), emit) if fits else None
 
 
-@_operation
+@operation
+def transpose(_: Any, source: Any, at: Any, step: Any, target: Any, to: Any, stride: Any) -> Any:
+    """Copy a square of float32, rows to columns. `step` and `stride` lead from row to row."""
+
+    def emit(call: _Call) -> Any:
+        builder = call.builder
+
+        def rows(array: int) -> list[Any]:
+            first, apart = call.cast(array + 1, types.intp), call.cast(array + 2, types.intp)
+            starts = (builder.add(first, builder.mul(apart, apart.type(n))) for n in range(TILE))
+            return [call.address(ir.VectorType(ir.FloatType(), TILE), n, array) for n in starts]
+
+        square = [builder.load(row, align=4) for row in rows(0)]
+        for pairs, orders in _ROUNDS:
+            square = [call.shuffled(square[a], o, square[b]) for a, b in pairs for o in orders]
+        for row, n in zip(rows(3), (0, 2, 4, 6, 1, 3, 5, 7)):
+            builder.store(square[n], row, align=4)
+        return call.context.get_dummy_value()
+
+    fits = _holds(source, types.float32) and _holds(target, types.float32)
+    return _typed(types.void(source, at, step, target, to, stride), emit) if fits else None
+
+
+@operation
 def store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
     def emit(call: _Call) -> Any:
         call.builder.store(call.values[2], call.address(_VECTOR), align=4)
@@ -88,7 +139,7 @@ def store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
     return _typed(types.void(array, at, lanes), emit) if _holds(array, types.float32) else None
 
 
-@_operation
+@operation
 def spread(_: Any, value: Any) -> Any:
     """The value in every lane."""
 
@@ -99,22 +150,22 @@ def spread(_: Any, value: Any) -> Any:
     return _typed(_LANES(value), emit)
 
 
-@_operation
+@operation
 def add(_: Any, one: Any, other: Any) -> Any:
     return _typed(_LANES(one, other), lambda call: call.builder.fadd(*call.values))
 
 
-@_operation
+@operation
 def multiply(_: Any, one: Any, other: Any) -> Any:
     return _typed(_LANES(one, other), lambda call: call.builder.fmul(*call.values))
 
 
-@_operation
+@operation
 def larger(_: Any, one: Any, other: Any) -> Any:
     return _typed(_LANES(one, other), lambda call: call.larger(*call.values))
 
 
-@_operation
+@operation
 def largest(_: Any, lanes: Any) -> Any:
     def emit(call: _Call) -> Any:
         vector, step = call.values[0], LANES
@@ -125,7 +176,7 @@ def largest(_: Any, lanes: Any) -> Any:
     return _typed(types.float32(lanes), emit)
 
 
-@_operation
+@operation
 def above(_: Any, one: Any, other: Any) -> Any:
     """A bit for each lane in which `one` is the larger, the first lane lowest."""
 
@@ -136,7 +187,7 @@ def above(_: Any, one: Any, other: Any) -> Any:
     return _typed(types.int64(one, other), emit)
 
 
-@_operation
+@operation
 def lowest_bit(_: Any, bits: Any) -> Any:
     def emit(call: _Call) -> Any:
         return call.builder.cttz(call.cast(0, types.int64), cgutils.false_bit)
@@ -144,12 +195,12 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     return _typed(types.int64(bits), emit)
 
 
-@_operation
+@operation
 def count_bits(_: Any, bits: Any) -> Any:
     return _typed(types.int64(bits), lambda call: call.builder.ctpop(call.cast(0, types.int64)))
 
 
-@_operation
+@operation
 def prefetch(_: Any, array: Any, at: Any) -> Any:
     """Ask for an element of any contiguous array ahead of its use. Weights are read at random, so
     waiting for memory is much of the work. Any index is safe: nothing is read."""

@@ -15,6 +15,7 @@ from spacy_treener.trees.nodes import Node, nest
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "assets" / "demo"
 SARKOZY = "M. Nicolas Sarkozy, maire de Neuilly"
+PROSE = "il a dit que tout va bien et que rien ne presse , mais on verra cela plus tard . "
 
 
 def blank(lang="xx"):
@@ -28,6 +29,18 @@ def examples_of(nlp, documents, key="sc"):
 
 def demo_examples(nlp, split, key="sc"):
     return examples_of(nlp, read(DEMO / f"{split}.xml"), key)
+
+
+def padded_examples(nlp, split):
+    """The demo's sentences, with prose after each so that most words are outside."""
+    examples = []
+    for example in demo_examples(nlp, split)[:150]:
+        text = f"{example.reference.text} {PROSE * 2}"
+        gold = nlp.make_doc(text)
+        spans = example.reference.spans["sc"]
+        gold.spans["sc"] = [gold.char_span(s.start_char, s.end_char, s.label_) for s in spans]
+        examples.append(Example(nlp.make_doc(text), gold))
+    return examples
 
 
 def spans_of(doc, key="sc"):

@@ -35,3 +35,22 @@ def test_a_read_only_installation_compiles_says_so_and_caches_where_it_can(has_a
     assert [run.stdout.strip() for run in runs] == ["[0, 1, 0]"] * 2, runs[0].stderr
     assert ["compiling" in run.stderr for run in runs] == [True, not has_a_home]
     assert ("NUMBA_CACHE_DIR" in runs[0].stderr) != has_a_home
+
+
+def test_pointers_check_their_bounds_on_request():
+    program = """
+import numba, numpy as np
+from spacy_treener.pointers import pointers
+
+@numba.njit
+def read(arrays):
+    table, at = pointers(arrays)
+    return table[at]
+
+print(read((np.arange(6).reshape(2, 3), 5)))
+read((np.arange(6).reshape(2, 3), 6))
+"""
+    environment = {**os.environ, "NUMBA_BOUNDSCHECK": "1"}
+    command = [sys.executable, "-c", program]
+    run = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert run.stdout.strip() == "5" and "IndexError" in run.stderr

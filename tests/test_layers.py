@@ -19,7 +19,7 @@ LAYERS = [
     {"crf", "grammar", "scored"},
     {"features"},
     {"forest", "linear", "trees"},
-    {"errors", "files", "jit", "lanes", "progress", "settings", "storage"},
+    {"errors", "files", "jit", "lanes", "memory", "pointers", "progress", "settings", "storage"},
 ]
 #: A tree shows and exports itself, through imports made when those methods are called.
 CONVENIENCES = {("trees/tree.py", "display"), ("trees/tree.py", "formats")}

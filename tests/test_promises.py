@@ -263,7 +263,8 @@ TRAINING_SETS = {
 
 @pytest.mark.parametrize("kind", TRAINING_SETS)
 def test_odd_training_sets_are_learned(preset, kind):
-    nlp, examples = preset_pipeline(preset, max_epochs=6), []
+    # Twenty labels from one sentence take more steps than the others.
+    nlp, examples = preset_pipeline(preset, max_epochs=30 if kind == "depth 20" else 6), []
     for number, (length, nodes) in enumerate(TRAINING_SETS[kind]):
         gold = to_doc(Document(words(length, 20 * number * (kind == "500 labels")), nodes), nlp)
         if length:

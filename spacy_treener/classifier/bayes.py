@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..linear.weights import Weights, sum_rows
+from ..linear.weights import Weights
 from ..storage import State, checked
 from .logistic import Cases
 
@@ -50,9 +50,8 @@ class NaiveBayes:
 
     def scores(self, keys: np.ndarray) -> np.ndarray:
         weights, unseen = self._terms
-        rows = weights.index.find(keys)
-        known = (rows >= 0).sum(axis=1, keepdims=True)
-        return sum_rows(rows, weights.rows, len(unseen)) + known * unseen + np.log(self.cases)
+        known = (weights.index.find(keys) >= 0).sum(axis=1, keepdims=True)
+        return weights.scores(keys) + known * unseen + np.log(self.cases)
 
     def to_state(self) -> State:
         return {"counts": self.counts.to_state(), "cases": self.cases}

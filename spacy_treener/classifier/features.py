@@ -13,7 +13,7 @@ from ..features.extractor import Extractor
 from ..features.phrases import phrase_keys
 from ..features.templates import EDGE, hash_text
 from ..features.tokens import Tokens
-from ..linear.index import mix
+from ..linear.hashing import mixed
 from ..trees.nodes import Node, parents
 
 _BLOCK = 2048  # spans whose keys exist at one time
@@ -63,8 +63,8 @@ def span_key_blocks(
 
 def _named(name: str, values: np.ndarray) -> np.ndarray:
     values = values.reshape(len(values), -1).astype(np.uint64)
-    salt = mix.py_func(np.array([hash_text(name)]), 0)
-    return np.where(values > 0, mix.py_func(salt, values) >> np.uint64(24), np.uint64(0))
+    salt = mixed(np.array([hash_text(name)]), 0)
+    return np.where(values > 0, mixed(salt, values) >> np.uint64(24), np.uint64(0))
 
 
 def _words(own: _Places, columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 from ..jit import inline
 from ..lanes import LANES, above, count_bits, larger, largest, load, lowest_bit, spread, store
 
-_FREE = 0xFFFFFFFF
+_FREE = -1
 
 
 class Beam(NamedTuple):
@@ -18,19 +18,21 @@ class Beam(NamedTuple):
 
 
 @inline
-def choose(totals: Any, length: int, beam: Any, near: Any, values: Any, chosen: Any) -> int:
-    """Put the places in totals[:length] that the beam keeps in `chosen`, the best first, and return
-    their number. `near` and `values` are scratch. The float arrays have `LANES` to spare."""
+def choose(totals: Any, length: int, beam: Any, near: Any, values: Any, chosen: Any) -> Any:
+    """Put the places in totals[:length] that the beam keeps in `chosen`, and return their number
+    and the best total. `near` and `values` are scratch. Float arrays have `LANES` to spare."""
     store(totals, length, spread(-np.inf))
     tops = spread(-np.inf)
     for at in range(0, length, LANES):
         tops = larger(load(totals, at), tops)
-    floor = np.float32(largest(tops) - beam.margin)
-    # Each lane's best is another total, so nothing that `size` of those exceed can be kept.
-    store(values, 0, tops)
-    for lane in range(LANES):
-        beaten = count_bits(above(tops, spread(values[lane]))) >= beam.size
-        floor = max(floor, values[lane] if beaten else floor)
+    top = largest(tops)
+    floor = np.float32(top - beam.margin)
+    if count_bits(above(tops, spread(floor))) > beam.size:
+        # Each lane's best is another total, so nothing that `size` of those exceed can be kept.
+        store(values, 0, tops)
+        for lane in range(LANES):
+            beaten = count_bits(above(tops, spread(values[lane]))) >= beam.size
+            floor = max(floor, values[lane] if beaten else floor)
 
     count = 0
     for word in range(0, length, 4 * LANES):
@@ -38,18 +40,20 @@ def choose(totals: Any, length: int, beam: Any, near: Any, values: Any, chosen: 
         for at in range(word, min(word + 4 * LANES, length), LANES):
             bits |= above(load(totals, at), spread(floor)) << (at - word)
         while bits:
-            place = np.uint64(word + lowest_bit(bits))
-            near[np.uint64(count)], values[np.uint64(count)] = place, totals[place]
-            chosen[np.uint64(count)] = _FREE
+            chosen[count] = word + lowest_bit(bits)
             bits, count = bits & (bits - 1), count + 1
+    if count <= beam.size:
+        return count, top
 
     # A total's rank is the number of better ones, or the next that is free after a tie.
+    for k in range(count):
+        near[k], values[k], chosen[k] = chosen[k], totals[chosen[k]], _FREE
     store(values, count, spread(-np.inf))
     for k in range(count):
         rank = 0
         for at in range(0, count, LANES):
             rank += count_bits(above(load(values, at), spread(values[k])))
-        while chosen[np.uint64(rank)] != _FREE:
+        while chosen[rank] != _FREE:
             rank += 1
-        chosen[np.uint64(rank)] = near[k]
-    return min(count, beam.size)
+        chosen[rank] = near[k]
+    return beam.size, top

@@ -99,7 +99,8 @@ def read_crfsuite(data: bytes, tags: TagSet, keys: np.ndarray) -> Crf:
         parts, keys[attribute[states["source"]]], label[states["target"]], states["weight"]
     )
     pairs = np.full(transitions.shape, -1, np.int16)
-    return Crf(tags, weights, Chain.of(transitions, part_table(described, parts), pairs, parts))
+    chain = Chain.of(transitions, part_table(described, parts), pairs, len(parts))
+    return Crf(tags, weights, chain)
 
 
 def _numbers(data: bytes, at: int) -> np.ndarray:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..forest import Forest, best_items, posteriors
-from ..grammar.spans import rows_of
+from ..grammar.spans import Spans, covering, rows_of
 from ..jit import kernel
+from ..pointers import pointers
 from .tags import TagSet
 
 
 class Lattice(NamedTuple):
-    """Likely leaves, by their end. An outside leaf (0) is one token long."""
+    """Likely leaves, by their end. An outside leaf (0) is one token, or a run with no rival."""
 
     start: np.ndarray
     end: np.ndarray
@@ -23,48 +24,62 @@ class Lattice(NamedTuple):
     def take(self, which: np.ndarray | slice) -> "Lattice":
         return Lattice(*rows_of(self, which))
 
+    def with_outside(self, start: np.ndarray, end: np.ndarray) -> "Lattice":
+        """With further runs that are certain to be outside."""
+        runs = start, end, np.zeros_like(start), np.ones(len(start)), np.ones(len(start), np.bool_)
+        both = Lattice(*(np.append(own, new.astype(own.dtype)) for own, new in zip(self, runs)))
+        return both.take(np.argsort(both.end, kind="stable"))
+
+    def token_by_token(self) -> "Lattice":
+        """With every outside leaf one token long."""
+        is_run = (self.leaf == 0) & (self.end - self.start > 1)
+        runs = Spans(*self[:4]).take(is_run)
+        words = np.flatnonzero(covering(runs, int(self.end.max(initial=0))))
+        return self.take(~is_run).with_outside(words, words + 1)
+
 
 def lattice_of(forest: Forest, tags: TagSet, smallest: float) -> Lattice:
     """The leaves of the best path, and every other whose probability is at least `smallest`."""
     found = posteriors(forest)
-    on_path = np.zeros(len(forest.symbol) + 1, np.bool_)
+    count = len(forest.symbol)
+    on_path = np.zeros(count, np.bool_)
     on_path[best_items(forest)] = True
-    opens, leaves = np.append(tags.opens, True), np.append(tags.leaf, -1)
-    size = len(forest.symbol) + 16
+    by_tag = np.append(tags.opens, True), np.append(tags.leaf, -1)
+    size = count + 16
     while True:
         start, end, leaf = np.empty((3, size), np.int32)
         lattice = Lattice(start, end, leaf, np.empty(size), np.empty(size, np.bool_))
-        count = _trace(forest, found.items, found.edges, on_path, opens, leaves, smallest, lattice)
-        if count >= 0:
-            return lattice.take(slice(count))
+        by_item = found.items, on_path, np.zeros(count), np.zeros(count, np.bool_)
+        filled = _trace(forest, found.edges, by_item, by_tag, smallest, lattice)
+        if filled >= 0:
+            return lattice.take(slice(filled))
         size *= 3
 
 
 @kernel
 def _trace(
     forest: Forest,
-    items: np.ndarray,
-    edges: np.ndarray,
-    on_path: np.ndarray,
-    opens: np.ndarray,
-    leaves: np.ndarray,
+    by_edge: np.ndarray,
+    by_item: tuple[np.ndarray, ...],
+    by_tag: tuple[np.ndarray, ...],
     smallest: float,
     lattice: Lattice,
 ) -> int:
     # P(leaf) = P(it ends at its last item) * the product of P(previous item | item) back to its
     # first. Of the items before a continuing one, only one can itself continue.
-    symbol, offsets, left = forest.symbol, forest.offsets, forest.left
-    start, end, leaf, probability, best = lattice
-    ending, path_ends = np.zeros(len(symbol)), np.zeros(len(symbol), np.bool_)
-    for item in range(len(symbol)):
+    symbol, item_start, item_end, offsets, left, _, _, _, _ = pointers(forest)
+    start, end, leaf, probability, best = pointers(lattice)
+    items, on_path, ending, path_ends = pointers(by_item)
+    edges, opens, leaves = pointers((by_edge, by_tag[0], by_tag[1]))
+    for item in range(len(forest.symbol)):
         if opens[symbol[item]]:
             for edge in range(offsets[item], offsets[item + 1]):
                 if left[edge] >= 0:
                     ending[left[edge]] += edges[edge]
-                    path_ends[left[edge]] |= on_path[item] and on_path[left[edge]]
+                    path_ends[left[edge]] |= on_path[item] & on_path[left[edge]]
     count = 0
-    for last in range(len(symbol)):
-        item, mass, chosen = last, ending[last], path_ends[last]
+    for last in range(len(forest.symbol)):
+        item, mass, chosen = last, ending[last], path_ends[last] != 0
         while item >= 0 and (mass >= smallest or chosen):
             first, share, following, onward = -1, 0.0, -1, 0.0
             if opens[symbol[item]]:
@@ -72,16 +87,19 @@ def _trace(
             else:
                 for edge in range(offsets[item], offsets[item + 1]):
                     part = edges[edge] / max(items[item], 1e-300)
+                    if left[edge] < 0:  # Only in a model that lets a text begin inside a leaf.
+                        continue
                     if opens[symbol[left[edge]]]:
                         first, share = left[edge], part
                     else:
                         following, onward = left[edge], part
-            if first >= 0 and (mass * share >= smallest or (chosen and on_path[first])):
-                if count == len(start):
+            if first >= 0 and (mass * share >= smallest or (chosen and on_path[first] != 0)):
+                if count == len(lattice.start):
                     return -1
-                start[count], end[count] = forest.start[first], forest.end[last]
+                start[count], end[count] = item_start[first], item_end[last]
                 leaf[count], probability[count] = leaves[symbol[last]], mass * share
-                best[count] = chosen and on_path[first]
+                best[count] = chosen and on_path[first] != 0
                 count += 1
-            item, mass, chosen = following, mass * onward, chosen and on_path[following]
+            item, mass = following, mass * onward
+            chosen = chosen and item >= 0 and on_path[item] != 0
     return count

@@ -1,7 +1,7 @@
 """A trained CRF, whichever trainer made it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from .tags import TagSet
 from .trellis import trellis
 
 #: With many tags, many lie within any margin, and the farther ones cost time for nothing.
-BEAM, CROWDED_BEAM, _CROWD = Beam(8.0, 12), Beam(5.0, 12), 256
+BEAM, CROWDED_BEAM, _CROWD = Beam(8.0, 12), Beam(5.0, 16), 256
 SMALLEST = 0.01
 
 
@@ -29,18 +29,42 @@ class Crf:
     chain: Chain
 
     def forest(self, extractor: Extractor, tokens: Tokens, beam: Beam | None = None) -> Forest:
-        def scores(block: slice) -> np.ndarray:
-            return extractor.scores(tokens, self.weights, np.arange(block.start, block.stop))
+        return self._forest(extractor, tokens, np.arange(len(tokens)), tokens.bounds, beam=beam)
 
+    def _forest(
+        self,
+        extractor: Extractor,
+        tokens: Tokens,
+        positions: np.ndarray,
+        bounds: np.ndarray,
+        around: np.ndarray | None = None,
+        beam: Beam | None = None,
+    ) -> Forest:
+        scores = partial(extractor.scores, tokens, self.weights, positions)
         beam = beam or (BEAM if len(self.tags) < _CROWD else CROWDED_BEAM)
-        return trellis(self.chain, scores, tokens.bounds, beam)
+        return trellis(self.chain, scores, bounds, beam, around=around)
 
     def best_tags(self, forest: Forest) -> np.ndarray:
         tags = forest.symbol[best_items(forest)]
         return tags[tags < len(self.tags)]
 
-    def lattice(self, extractor: Extractor, tokens: Tokens) -> Lattice:
-        return lattice_of(self.forest(extractor, tokens), self.tags, SMALLEST)
+    def lattice(
+        self, extractor: Extractor, tokens: Tokens, live: np.ndarray | None = None
+    ) -> Lattice:
+        """The tokens that are not `live` are taken to be outside, and are never scored."""
+        if live is None:
+            return lattice_of(self.forest(extractor, tokens), self.tags, SMALLEST)
+        is_edge = np.zeros(len(tokens) + 1, np.bool_)
+        is_edge[tokens.bounds] = True
+        cuts = np.flatnonzero(is_edge | np.diff(live, prepend=False, append=False))
+        runs, is_live = np.stack([cuts[:-1], cuts[1:]], axis=1), live[cuts[:-1]]
+        tagged, positions = runs[is_live], np.flatnonzero(live)
+        bounds = np.append(0, np.cumsum(tagged[:, 1] - tagged[:, 0]))
+        around = is_edge[tagged] * len(self.tags)  # Tag 0 is outside.
+        forest = self._forest(extractor, tokens, positions, bounds, around)
+        found, positions = lattice_of(forest, self.tags, SMALLEST), positions.astype(np.int32)
+        found = found._replace(start=positions[found.start], end=positions[found.end - 1] + 1)
+        return found.with_outside(*runs[~is_live].T)
 
     def leaves(self, tags: np.ndarray) -> list[tuple[int, int, Symbol]]:
         """The inverse of `TagSet.encode`."""
@@ -55,7 +79,7 @@ class Crf:
         kept = np.flatnonzero([self.tags.leaves[leaf] in tags.numbers for leaf in self.tags.leaf])
         block = np.ix_(*[np.append(kept, len(self.tags))] * 2)
         transitions, parts, pairs = self.chain[:3]
-        chain = Chain.of(transitions[block], parts[kept], pairs[block], self.weights.parts)
+        chain = Chain.of(transitions[block], parts[kept], pairs[block], self.chain.width)
         return Crf(tags, self.weights, chain)
 
     @cached_property
@@ -88,4 +112,4 @@ class Crf:
         transitions.ravel()[arcs] = checked(state["transitions"], np.float32, arcs.shape)
         pairs.ravel()[arcs] = checked(state["pairs"], np.int16, arcs.shape, columns)
         parts = checked(state["parts"], np.int32, (len(tags), None), columns)
-        return cls(tags, weights, Chain.of(transitions, parts, pairs, weights.parts))
+        return cls(tags, weights, Chain.of(transitions, parts, pairs, len(weights.parts)))

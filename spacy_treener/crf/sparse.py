@@ -70,7 +70,8 @@ class _Trainee:
         self.learner = Learner(parts, schedule, start.weights if start else None)
         self.transitions = DenseLearner(transitions, schedule.learn_rate)
         pairs = _pair_table(self.tags, parts)
-        self.chain = Chain.of(self.transitions.values, part_table(described, parts), pairs, parts)
+        by_tag = part_table(described, parts)
+        self.chain = Chain.of(self.transitions.values, by_tag, pairs, len(parts))
         self.rarity = Rarity(len(data.tokens), self.learner.index.size)
         self.active = self.learner.add_blocks(extractor.key_blocks(data.tokens), allowed)
         self.rarity.note(self.active, np.arange(len(data.tokens)))
@@ -81,7 +82,7 @@ class _Trainee:
         active = dropped(active, self.schedule.dropout, self.random)
         gold = self.gold[span]
         scores = self.learner.scores(active)
-        forest = trellis(self.chain, scores.__getitem__, bounds - bounds[0], _BEAM, gold)
+        forest = trellis(self.chain, lambda: [scores], bounds - bounds[0], _BEAM, gold)
         found = gradient(self.chain, forest, gold)
         self.learner.step(active, found.scores)
         self.transitions.step(found.places, found.terms)

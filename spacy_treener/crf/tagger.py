@@ -11,6 +11,7 @@ from ..features.extractor import Extractor
 from ..features.tokens import Tokens
 from ..storage import State
 from ..trees.representations import NODE, Representation, Symbol, get_representation
+from .gate import Gate
 from .lattice import Lattice
 from .model import Crf
 
@@ -46,10 +47,12 @@ class Tagger:
     crf: Crf
     #: How it was trained, and its strongest features by name.
     summary: State
+    gate: Gate | None = None
 
     def tag(self, docs: Sequence[Doc]) -> Tagged:
         tokens = self.extractor.read(docs)
-        lattice = self.crf.lattice(self.extractor, tokens)
+        live = self.gate.lets_through(tokens) if self.gate else None
+        lattice = self.crf.lattice(self.extractor, tokens, live)
         return Tagged(tokens, lattice, self.crf.tags.leaves, self.extractor.fingerprint)
 
     def to_state(self) -> State:
@@ -58,13 +61,17 @@ class Tagger:
             "extractor": self.extractor.to_state(),
             "crf": self.crf.to_state(),
             "summary": self.summary,
+            "gate": self.gate and self.gate.to_state(),
         }
 
     @classmethod
     def from_state(cls, state: State) -> "Tagger":
+        extractor = Extractor.from_state(state["extractor"])
+        gate = state.get("gate")  # Format versions 1 and 2 have none.
         return cls(
             get_representation(state["representation"]),
-            Extractor.from_state(state["extractor"]),
+            extractor,
             Crf.from_state(state["crf"]),
             state["summary"],
+            gate and Gate.from_state(extractor, gate),
         )

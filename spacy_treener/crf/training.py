@@ -16,6 +16,7 @@ from ..settings import require
 from ..trees.nodes import components
 from ..trees.representations import NODE, Representation, Symbol
 from .crfsuite import train_crfsuite
+from .gate import Gate
 from .model import Crf
 from .sparse import train_sparse
 from .summary import summarise
@@ -36,6 +37,7 @@ class CrfSchedule(Schedule):
     c1: float = 0.05
     c2: float = 0.05
     max_iterations: int = 100
+    gate: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -86,7 +88,9 @@ def fit_tagger(
     crf = trained.model if start else trained.model.without(rare)
     summary = {"trainer": trainer, "epochs": trained.epochs, "tokens": len(train.tokens)}
     summary |= summarise(crf, extractor, train.tokens)
-    return Tagger(representation, extractor, crf, summary)
+    # A gate that knew only the further examples would shut out the earlier ones' entities.
+    gate = Gate.fit(extractor, train) if schedule.gate and start is None else None
+    return Tagger(representation, extractor, crf, summary, gate)
 
 
 def _judge(extractor: Extractor, dev: Dataset) -> Callable[[Crf], float]:

@@ -4,53 +4,98 @@ score(tags) = sum over t of transition[tag t-1, tag t] + the weights of t's feat
 of tag t (Lafferty et al. 2001). An item is a tag at a position; an edge is a transition.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..forest import Forest, build
-from ..jit import kernel
+from ..jit import inline, kernel
 from ..lanes import LANES, add, larger, load, spread, store
+from ..linear.parts import RUN, PartSums, add_parts
+from ..pointers import pointers
 from .beam import Beam, choose
 from .chain import Chain
 
 NO_GOLD = np.zeros(0, np.int32)
-#: Tokens whose scores exist at one time.
-BLOCK = 32_768
 _EDGE_SHARE = 0.6  # of the beam's margin, within which an edge must be of its item's best
+_LOWEST = np.finfo(np.float32).min
 
 
-class _Frontier(NamedTuple):
-    """Where a block of tokens leaves off."""
-
-    tags: np.ndarray  # the last token's tags
+class _Work(NamedTuple):
+    # Where a block of tokens leaves off.
+    counts: np.ndarray  # of the last token's tags, of all items, of all edges, of the texts done
+    states: np.ndarray  # those tags
     forward: np.ndarray  # and the best score of a path to each
-    counts: np.ndarray  # of those tags, of all items, of all edges
+    # Scratch, by tag.
+    near: np.ndarray
+    chosen: np.ndarray
+    totals: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, tags: int) -> "_Work":
+        counts, states, near, chosen = np.zeros((4, tags + 4), np.int64)
+        forward, totals, values = np.zeros((3, tags + 2 * LANES), np.float32)
+        return cls(counts, states, forward, near, chosen, totals, values)
+
+
+class _Texts(NamedTuple):
+    bounds: np.ndarray
+    around: np.ndarray
+    gold: np.ndarray
 
 
 def trellis(
     chain: Chain,
-    scores: Callable[[slice], np.ndarray],
+    scores: Callable[[], Iterable[np.ndarray]],
     bounds: np.ndarray,
     beam: Beam,
     gold: np.ndarray = NO_GOLD,
+    around: np.ndarray | None = None,
 ) -> Forest:
-    """The forest over the [tokens, columns] `scores` of each block. `gold` tags are not pruned."""
-    beam, length = Beam(float(beam.margin), min(beam.size, len(chain.parts))), int(bounds[-1])
+    """The forest over blocks of [tokens, columns] `scores`. `gold` tags are not pruned.
+
+    `around` is the [texts, 2] tags before and after each text, if they are not the edge.
+    """
+    tags, count, length = len(chain.parts), len(bounds) - 1, int(bounds[-1])
+    beam = Beam(float(beam.margin), min(beam.size, tags))
+    texts = _Texts(bounds, np.full((count, 2), tags) if around is None else around, gold)
 
     def fill(forest: Forest) -> int:
-        room = beam.size + 1
-        at = _Frontier(np.empty(room, np.uint32), np.empty(room, np.float32), np.zeros(3, np.int64))
-        for first in range(0, length, BLOCK):
-            block = scores(slice(first, min(first + BLOCK, length)))
-            if not _fill(chain, block, first, bounds, beam, gold, at, forest):
+        work, emissions = _Work.of(tags), PartSums.of(tags, chain.width)
+        first = 0
+        for block in scores():
+            if not _fill(chain, block, first, texts, beam, work, emissions, forest):
                 return -1
-        _, items, edges = at.counts.tolist()
+            first += len(block)
+        _, items, edges = work.counts[:3].tolist()
         forest.offsets[items] = edges
         return items
 
-    return build(fill, len(bounds) - 1, 4 * min(beam.size, 32) * length + 4 * beam.size**2)
+    return build(fill, count, 2 * min(beam.size, 32) * length + 4 * beam.size**2)
+
+
+@inline
+def _step(chain: Any, work: Any, before: int, emitted: Any, row: int) -> None:
+    """totals[tag] = the best score of a path through one of the states to the tag."""
+    transitions, _, _, _, _, successors = pointers(chain)
+    _, states, forward, near, _, totals, values = pointers(work)
+    tags, wide = len(chain.parts), 0
+    for j in range(before):
+        near[wide], values[wide] = states[j] * (tags + 1), forward[j]
+        wide += successors[2 * states[j] + 1] - successors[2 * states[j]] >= LANES
+    last = max(tags - LANES, 0)  # The last block overlaps the one before.
+    for block in range(0, tags, LANES):
+        at, best = min(block, last), spread(-np.inf)
+        for j in range(wide):
+            best = larger(add(load(transitions, near[j] + at), spread(values[j])), best)
+        store(totals, at, add(best, load(emitted, row + at)))
+    for j in range(before):
+        low, high = successors[2 * states[j]], successors[2 * states[j] + 1]
+        for tag in range(low, high if high - low < LANES else low):
+            through = transitions[states[j] * (tags + 1) + tag] + forward[j]
+            totals[tag] = max(totals[tag], through + emitted[row + tag])
 
 
 @kernel
@@ -58,113 +103,81 @@ def _fill(
     chain: Chain,
     scores: np.ndarray,
     origin: int,
-    bounds: np.ndarray,
+    texts: _Texts,
     beam: Beam,
-    gold: np.ndarray,
-    frontier: _Frontier,
+    work: _Work,
+    emissions: PartSums,
     forest: Forest,
 ) -> bool:
-    transitions, parts, pairs, width, has_pairs, successors, common, halves, groups = chain
-    symbol, start, end, offsets, left, right, rule, weight, goals = forest
-    states, forward, counts = frontier
-    before, items, edges, tags = counts[0], counts[1], counts[2], len(parts)
-    floats, numbers = (
-        np.zeros((3, tags + 2 * LANES), np.float32),
-        np.zeros((4, tags + 1), np.uint32),
-    )
-    # reach[tag] is the best score of a path up to the tag, and totals[slot] adds the tag's own.
-    # The common tags keep their slots, and the others take the next ones for one token.
-    reach, totals, values = floats[0], floats[1], floats[2]
-    tag_in, slot_of, near, chosen = numbers[0], numbers[1], numbers[2], numbers[3]
-    columns, sums = np.zeros(width + 1, np.float32), np.zeros(groups.shape[1], np.float32)
-    for slot in range(len(common)):
-        tag_in[slot], slot_of[common[slot]] = common[slot], slot
-    text = 0
-    for t in range(origin, origin + len(scores)):
+    transitions, _, pairs, width, has_pairs, _ = pointers(chain)
+    symbol, start, end, offsets, left, right, rule, weight, goals = pointers(forest)
+    counts, states, forward, near, chosen, totals, values = pointers(work)
+    bounds, around, gold = pointers(texts)
+    emitted, columns = pointers((emissions.own, scores))
+    before, items, edges, text = counts[0], counts[1], counts[2], counts[3]
+    tags, slack = len(chain.parts), np.float32(_EDGE_SHARE * beam.margin)
+    for here in range(len(scores)):
+        if here % RUN == 0:
+            add_parts(scores, here, chain.parts, emissions)
+        t, row = origin + here, here % RUN * emissions.stride
         while bounds[text + 1] <= t:
             text += 1
-        is_first, is_last = t == bounds[text], t + 1 == bounds[text + 1]
+        is_first, is_last, after = (
+            t == bounds[text],
+            t + 1 == bounds[text + 1],
+            around[2 * text + 1],
+        )
         if is_first:
-            states[0], forward[0], before = tags, 0, 1
+            states[0], forward[0], before = around[2 * text], 0, 1
 
-        for at in range(0, tags, LANES):
-            store(reach, at, spread(-np.inf))
-        slots = np.uint64(len(common))
-        for j in range(before):
-            low, high = successors[states[j], 0], successors[states[j], 1]
-            if high - low >= LANES:
-                row, so_far = np.int64(states[j]) * (tags + 1), spread(forward[j])
-                stop: Any = np.int64(high)
-                for block in range(np.int64(low), stop, LANES):
-                    at = min(block, stop - LANES)  # The last block overlaps the one before.
-                    through = add(load(transitions, row + at), so_far)
-                    store(reach, at, larger(through, load(reach, at)))
-                continue
-            for tag in range(low, high):
-                reach[tag] = max(reach[tag], forward[j] + transitions[states[j], tag])
-                if slot_of[tag] >= slots or tag_in[slot_of[tag]] != tag:
-                    tag_in[slots], slot_of[tag] = tag, slots
-                    slots += np.uint64(1)
-
-        for column in range(width):
-            columns[column] = scores[np.uint64(t - origin), column]
-        for k in range(0, len(groups), 4):
-            for g in range(groups.shape[1]):
-                first_two = columns[groups[k, g]] + columns[groups[k + 1, g]]
-                others = columns[groups[k + 2, g]] + columns[groups[k + 3, g]]
-                sums[g] = first_two + others + (sums[g] if k else np.float32(0))
-        for slot in range(len(common)):
-            totals[slot] = reach[common[slot]] + (sums[halves[0, slot]] + sums[halves[1, slot]])
-        for extra in range(np.uint64(len(common)), slots):
-            total = reach[tag_in[extra]]
-            for k in range(parts.shape[1]):
-                total += columns[parts[tag_in[extra], k]]
-            totals[extra] = total
-        for extra in range(slots if is_last else np.uint64(0)):
-            totals[extra] += transitions[tag_in[extra], tags]
-
-        now = choose(totals, np.int64(slots), beam, near, values, chosen)
-        kept = np.int64(slot_of[gold[t]]) if len(gold) else -1
+        _step(chain, work, before, emitted, row)
+        for tag in range(tags if is_last else 0):
+            totals[tag] += transitions[tag * (tags + 1) + after]
+        now, top = choose(totals, tags, beam, near, values, chosen)
+        kept = np.int64(gold[t]) if len(texts.gold) else -1
         if kept >= 0:
             chosen[now], k = kept, 0
             while chosen[k] != kept:
                 k += 1
             now += k == now
-        if edges + (now + 1) * (before + 1) >= len(weight):
+        if edges + (now + 1) * (before + 1) >= len(forest.weight):
             return False
-        first = items - before
+
+        # The edges worth keeping are listed without a branch, each with its state and its tag.
+        first_edge, first_item = edges, items - before
         for k in range(now):
-            tag = tag_in[chosen[k]]
-            own = totals[chosen[k]] - reach[tag] - (transitions[tag, tags] if is_last else 0)
+            tag = chosen[k]
             symbol[items], start[items], end[items], offsets[items] = tag, t, t + 1, edges
-            slack = np.inf if chosen[k] == kept else _EDGE_SHARE * beam.margin
-            lowest, count = np.float32(reach[tag] - slack), np.uint64(0)
+            own, ending = emitted[row + tag], np.float32(0)
+            if is_last:
+                ending = transitions[tag * (tags + 1) + after]
+            lowest = _LOWEST if tag == kept else max(totals[tag] - slack, _LOWEST)
             for j in range(before):
-                near[count] = j
-                count += np.uint64(forward[j] + transitions[states[j], tag] > lowest)
-            for n in range(count):
-                previous, edge = states[near[n]], np.uint64(edges)
-                score = transitions[previous, tag]
-                if has_pairs and pairs[previous, tag] >= 0:
-                    score += columns[pairs[previous, tag]]
-                left[edge], right[edge] = (-1 if is_first else first + near[n]), -1
-                rule[edge], weight[edge] = previous * (tags + 1) + tag, score + own
-                edges += 1
+                left[edges], right[edges] = j, tag
+                through = transitions[states[j] * (tags + 1) + tag] + forward[j]
+                edges += through + own + ending >= lowest
             items += 1
+        for edge in range(first_edge, edges):
+            j, tag = left[edge], right[edge]
+            arc = states[j] * (tags + 1) + tag
+            score = transitions[arc] + emitted[row + tag]
+            if has_pairs and pairs[arc] >= 0:
+                score += columns[here * width + pairs[arc]]
+            left[edge], right[edge] = (-1 if is_first else first_item + j), -1
+            rule[edge], weight[edge] = arc, score
         for k in range(now):
-            states[k], forward[k] = tag_in[chosen[k]], totals[chosen[k]] - totals[chosen[0]]
+            states[k], forward[k] = chosen[k], totals[chosen[k]] - top
         before = now
 
         if is_last:
             symbol[items], start[items], end[items], offsets[items] = tags, t + 1, t + 1, edges
             for j in range(before):
-                if transitions[states[j], tags] > -np.inf:
-                    left[edges], right[edges] = items - before + j, -1
-                    rule[edges] = states[j] * (tags + 1) + tags
-                    weight[edges] = transitions[states[j], tags]
-                    edges += 1
+                arc = states[j] * (tags + 1) + after
+                left[edges], right[edges] = items - before + j, -1
+                rule[edges], weight[edges] = arc, transitions[arc]
+                edges += transitions[arc] > -np.inf
             if edges > offsets[items]:
                 goals[text] = items
                 items += 1
-    counts[0], counts[1], counts[2] = before, items, edges
+    counts[0], counts[1], counts[2], counts[3] = before, items, edges, text
     return True

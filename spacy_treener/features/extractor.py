@@ -47,7 +47,7 @@ class Extractor:
         used = [name for template in self.templates for name, _ in template]
         self._word_names = [n for n in dict.fromkeys(_ALWAYS + used) if n in WORD_ATTRIBUTES]
         self._word_table = np.array([WORD_ATTRIBUTES[name] for name in self._word_names])
-        # In the order in which `_columns` yields them.
+        # Those of the word alone, and then in the order in which `_columns` yields them.
         self._names = [
             *self._word_names,
             *(f"{source}{grain}" for source in self._clusters for grain in GRAINS),
@@ -59,7 +59,12 @@ class Extractor:
             *(gazetteer.NAMES if settings.gazetteer else ()),
         ]
         self._table = compile_templates(self.templates, self._names)
-        self._plan = Plan.of(self.templates, self._table, self._names[: self._names.index("gap")])
+        self._plan = self.plan(self.templates)
+
+    def plan(self, templates: Sequence[Template]) -> Plan:
+        """For scoring with any templates over these attributes."""
+        table = compile_templates(templates, self._names)
+        return Plan.of(templates, table, self._names[: self._names.index("gap")])
 
     @classmethod
     def fit(
@@ -96,28 +101,27 @@ class Extractor:
         """The attribute values of a batch. Give `trees` for the texts that `fit` saw."""
         tokens = Tokens.of(docs)
         tokens.names = self._names
-        tokens.values = np.empty((len(tokens), len(self._names)), np.uint32)
-        at = 0
-        for values in self._columns(docs, tokens, trees):
-            block = values[:, None] if values.ndim == 1 else values
-            tokens.values[:, at : at + block.shape[1]] = block
-            at += block.shape[1]
+        hashes = hash_words(tokens.words, self._word_table)
+        spellings = hashes[:, : len(SPELLINGS)]
+        classes = [clusters.of_words(spellings) for clusters in self._clusters.values()]
+        tokens.by_word = np.hstack([hashes, *classes])
+        columns = (np.atleast_2d(values.T) for values in self._columns(docs, tokens, trees))
+        tokens.by_token = np.vstack(list(columns), dtype=np.uint32, casting="unsafe").T.copy()
         return tokens
 
     def _columns(
         self, docs: Sequence[Doc], tokens: Tokens, trees: Sequence[Sequence[Node]] | None
     ) -> Iterator[np.ndarray]:
-        by_type = hash_words(tokens.words, self._word_table)
-        spellings = by_type[:, : len(SPELLINGS)]
-        classes = [clusters.of_words(spellings) for clusters in self._clusters.values()]
-        yield np.hstack([by_type, *classes]).take(tokens.types, axis=0)
+        """The attributes that depend on more than the word."""
         # One space is no feature: corpora that come tokenised have nothing else.
         yield np.where(tokens.gaps == 1, 0, tokens.gaps + 2)
         stems = tokens.column("stem")
         if self.settings.document:
-            initials, (lower, upper, *stops) = tokens.column("initial"), self._classes
+            initials = tokens.by_word[:, self._names.index("initial")]
+            lower, upper, *stops = self._classes
             case = (initials == lower).astype(np.int8) + 2 * (initials == upper).astype(np.int8)
-            yield document.elsewhere(stems, case, np.isin(initials, stops), tokens.bounds)
+            is_stop = np.isin(initials, stops)[tokens.types]
+            yield document.elsewhere(stems, case[tokens.types], is_stop, tokens.bounds)
         for tag in self.tags:
             yield tag_values(docs, tokens, tag)
         for key in self.settings.span_groups:
@@ -135,7 +139,7 @@ class Extractor:
 
     def keys(self, tokens: Tokens, positions: np.ndarray) -> np.ndarray:
         """[positions, templates] feature keys."""
-        return feature_keys(tokens.values, tokens.bounds, self._table, positions)
+        return feature_keys(tokens, self._table, positions)
 
     def key_blocks(
         self, tokens: Tokens, positions: np.ndarray | None = None
@@ -148,8 +152,10 @@ class Extractor:
         """[positions, templates] rows of a model's weights, -1 for the features that it lacks."""
         return np.concatenate([index.find(keys) for keys in self.key_blocks(tokens, positions)])
 
-    def scores(self, tokens: Tokens, weights: Weights, positions: np.ndarray) -> np.ndarray:
-        """[positions, columns] the sums of a model's weights, for ascending positions."""
+    def scores(
+        self, tokens: Tokens, weights: Weights, positions: np.ndarray
+    ) -> Iterator[np.ndarray]:
+        """[positions, columns] the sums of a model's weights, block by block."""
         return sum_weights(self._plan, tokens, weights, positions)
 
     def describe(self, tokens: Tokens, position: int, template: int) -> str:
@@ -165,7 +171,7 @@ class Extractor:
 
     def _spell(self, tokens: Tokens, name: str, position: int) -> str:
         word = tokens.words[tokens.types[position]]
-        value = int(tokens.values[position, self._names.index(name)])
+        value = int(tokens.column(name, position))
         if name in WORD_ATTRIBUTES:
             return spell(word, name)
         if name == "gap":
@@ -173,7 +179,7 @@ class Extractor:
         if name == document.NAMES[0]:
             return ["", "lower", "capital", "lower+capital"][(value - 2) % 4] or "opening"
         if name in document.NAMES:
-            same = np.flatnonzero(tokens.values[:, self._names.index("stem")] == value)
+            same = np.flatnonzero(tokens.column("stem") == value)
             return spell(tokens.words[tokens.types[same[0]]], "stem")
         if name in gazetteer.NAMES and self._known is not None:
             return self._known.spellings.get(value, f"like {word}")

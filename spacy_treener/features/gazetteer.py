@@ -11,7 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..jit import kernel
-from ..linear.index import KEY_LIMIT, Index, as_key, mix
+from ..linear.hashing import KEY_LIMIT, as_key, mix
+from ..linear.index import Index
 from ..storage import State, checked
 from ..trees.nodes import Node
 from .templates import hash_text

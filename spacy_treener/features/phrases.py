@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..jit import inline, kernel
-from ..linear.index import as_key, mix
+from ..jit import kernel
+from ..linear.hashing import as_key, mix
+from ..pointers import pointers
 from .templates import EDGE
 from .tokens import Tokens
 from .words import spell
@@ -35,7 +36,8 @@ def phrase_keys(tokens: Tokens, start: np.ndarray, end: np.ndarray) -> np.ndarra
     keys = np.empty((len(start), len(NAMES)), np.uint64)
     text = np.searchsorted(tokens.bounds, start, "right")
     spans = np.stack([start, end, tokens.bounds[text - 1], tokens.bounds[text]], axis=1)
-    _phrase_keys(tokens.values, np.array([tokens.names.index(n) for n in _COLUMNS]), spans, keys)
+    columns = np.array([tokens.names.index(name) for name in _COLUMNS])
+    _phrase_keys(tokens.by_word, tokens.types, columns, spans, keys)
     return keys
 
 
@@ -65,35 +67,46 @@ def describe_phrase(tokens: Tokens, start: int, end: int, feature: int) -> str:
     return f"span {NAMES[feature]}=" + "|".join(values[part] for part in NAMES[feature].split("|"))
 
 
-@inline
-def _key(number: int, first: int, second: int) -> int:
-    return as_key(mix(mix(mix(0, number + 1), first), second))
-
-
 @kernel
 def _phrase_keys(
-    values: np.ndarray, columns: np.ndarray, spans: np.ndarray, keys: np.ndarray
+    by_word: np.ndarray, words: np.ndarray, names: np.ndarray, edges: np.ndarray, out: np.ndarray
 ) -> None:
-    lower, stem, brief = columns[0], columns[1], columns[2]
-    for k in range(len(spans)):
-        start, end = spans[k, 0], spans[k, 1]
+    values, types, columns, spans, keys = pointers((by_word, words, names, edges, out))
+    lower, stem, brief, width = columns[0], columns[1], columns[2], by_word.shape[1]
+    for k in range(len(edges)):
+        start, end = spans[4 * k], spans[4 * k + 1]
         text, stems, shapes = np.uint64(1), np.uint64(1), np.uint64(1)
         for at in range(start, min(end, start + _LONGEST_TEXT)):
-            text, stems = mix(text, values[at, lower]), mix(stems, values[at, stem])
-            if at == start or values[at, brief] != values[at - 1, brief]:
-                shapes = mix(shapes, values[at, brief])
-        before = shape_before = after = shape_after = np.uint32(EDGE)
-        if start > spans[k, 2]:
-            before, shape_before = values[start - 1, lower], values[start - 1, brief]
-        if end < spans[k, 3]:
-            after, shape_after = values[end, lower], values[end, brief]
-        first, last = values[start, stem], values[end - 1, stem]
-        length = min(end - start, _LONGEST_TEXT + 1)
-        keys[k, 0], keys[k, 1] = _key(0, text, length), _key(1, stems, length)
-        keys[k, 2], keys[k, 3] = _key(2, shapes, 0), _key(3, length, 0)
-        keys[k, 4], keys[k, 5] = _key(4, before, after), _key(5, first, last)
-        keys[k, 6] = _key(6, mix(shapes, shape_before), shape_after)
-        keys[k, 7], keys[k, 8] = _key(7, before, shapes), _key(8, shapes, after)
-        keys[k, 9], keys[k, 10] = _key(9, first, shapes), _key(10, last, shapes)
-        keys[k, 11], keys[k, 12] = _key(11, first, length), _key(12, before, last)
-        keys[k, 13] = _key(13, first, after)
+            word = types[at] * width
+            text, stems = mix(text, values[word + lower]), mix(stems, values[word + stem])
+            if at == start or values[word + brief] != values[types[at - 1] * width + brief]:
+                shapes = mix(shapes, values[word + brief])
+        before = shape_before = after = shape_after = np.uint64(EDGE)
+        if start > spans[4 * k + 2]:
+            word = types[start - 1] * width
+            before, shape_before = values[word + lower], values[word + brief]
+        if end < spans[4 * k + 3]:
+            word = types[end] * width
+            after, shape_after = values[word + lower], values[word + brief]
+        first = np.uint64(values[types[start] * width + stem])
+        last = np.uint64(values[types[end - 1] * width + stem])
+        length = np.uint64(min(end - start, _LONGEST_TEXT + 1))
+        nothing = np.uint64(0)
+        pairs = (
+            (text, length),
+            (stems, length),
+            (shapes, nothing),
+            (length, nothing),
+            (before, after),
+            (first, last),
+            (mix(shapes, shape_before), shape_after),
+            (before, shapes),
+            (shapes, after),
+            (first, shapes),
+            (last, shapes),
+            (first, length),
+            (before, last),
+            (first, after),
+        )
+        for n in range(len(pairs)):
+            keys[k * len(pairs) + n] = as_key(mix(mix(mix(0, n + 1), pairs[n][0]), pairs[n][1]))

@@ -4,17 +4,21 @@ Most templates look at the spelling of the token or of one neighbour. For each s
 weights are added up for one token with each word there, and the others take that sum.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..jit import kernel
-from ..linear.weights import Shared, Weights, spacious, sum_rows
+from ..linear.table import Shared, spacious, sum_keys
+from ..linear.weights import Weights
 from .templates import Template, feature_keys
 from .tokens import Tokens
 
 _WORTH_SHARING = 4  # templates at one offset
+#: Tokens that share their sums, and tokens whose keys and scores fit in the processor's cache.
+_WINDOW, _BLOCK = 50_000, 2048
 
 
 class Plan(NamedTuple):
@@ -37,22 +41,32 @@ class Plan(NamedTuple):
         return cls(np.array(list(shared), np.int64), [table[own] for own in shared.values()], rest)
 
 
-def sum_weights(plan: Plan, tokens: Tokens, weights: Weights, positions: np.ndarray) -> np.ndarray:
-    """[positions, columns] the sum of the weights of each token's features."""
-    width = len(weights.parts)
+def sum_weights(
+    plan: Plan, tokens: Tokens, weights: Weights, positions: np.ndarray
+) -> Iterator[np.ndarray]:
+    """[positions, columns] the sum of the weights of each token's features, block by block.
 
-    def active(table: np.ndarray, at: np.ndarray) -> np.ndarray:
-        return weights.index.find(feature_keys(tokens.values, tokens.bounds, table, at))
+    The positions ascend.
+    """
+    for first in range(0, len(positions), _WINDOW):
+        window = positions[first : first + _WINDOW]
+        sums, which = _shared(plan, tokens, weights, window)
+        for at in range(0, len(window), _BLOCK):
+            keys = feature_keys(tokens, plan.rest, window[at : at + _BLOCK])
+            yield sum_keys(weights.table, keys, Shared(sums, which[at : at + _BLOCK]))
 
+
+def _shared(plan: Plan, tokens: Tokens, weights: Weights, positions: np.ndarray) -> Shared:
     which = np.empty((len(positions), len(plan.offsets)), np.int64)
     holders, ends = np.empty(which.size, np.int64), np.empty(len(plan.offsets), np.int64)
-    seen = np.empty(len(tokens.words) + 1, np.int64)
+    seen = np.full(len(tokens.words) + 1, -1, np.int64)
     _share(tokens.types, tokens.bounds, positions, plan.offsets, seen, which, holders, ends)
-    sums, first = spacious(ends[-1] if len(ends) else 0, width), 0
-    for table, last in zip(plan.tables, ends.tolist()):
-        sum_rows(active(table, holders[first:last]), weights.rows, width, out=sums[first:last])
-        first = last
-    return sum_rows(active(plan.rest, positions), weights.rows, width, Shared(sums, which))
+    sums = spacious(ends[-1] if len(ends) else 0, len(weights.parts))
+    for table, (first, last) in zip(plan.tables, pairwise([0, *ends.tolist()])):
+        for at in range(first, last, _BLOCK):
+            block = slice(at, min(at + _BLOCK, last))
+            sum_keys(weights.table, feature_keys(tokens, table, holders[block]), out=sums[block])
+    return Shared(sums, which)
 
 
 @kernel
@@ -69,13 +83,13 @@ def _share(
     """Number the distinct (offset, word there) of ascending positions, each with its first."""
     count = 0
     for k in range(len(offsets)):
-        seen[:], text = -1, 0
+        first, text = count, 0
         for n in range(len(positions)):
             while bounds[text + 1] <= positions[n]:
                 text += 1
             at = positions[n] + offsets[k]
             word = types[at] if bounds[text] <= at < bounds[text + 1] else len(seen) - 1
-            if seen[word] < 0:
+            if seen[word] < first:
                 seen[word], holders[count] = count, positions[n]
                 count += 1
             which[n, k] = seen[word]

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..jit import kernel
-from ..linear.index import as_key, mix
+from ..linear.hashing import as_key, mix, mixed
+from ..pointers import pointers
+from .tokens import Tokens
 
 #: (attribute, offset) for each of up to three parts. Attributes "name#0", "name#1"... are slots
 #: of one bag: a value is the same feature in whichever slot it stands.
@@ -29,47 +31,48 @@ def compile_templates(templates: Sequence[Template], attributes: Sequence[str]) 
     for row, template in zip(table, templates):
         parts = [number for name, at in template for number in (attributes.index(name), at)]
         row[: 2 + len(parts)] = hash_text(template_name(template)), len(template), *parts
+    table[:, 0] = mixed(table[:, 0], 0).view(np.int64)
     return table
 
 
-def feature_keys(
-    values: np.ndarray, bounds: np.ndarray, table: np.ndarray, positions: np.ndarray
-) -> np.ndarray:
+def feature_keys(tokens: Tokens, table: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """[positions, templates] keys, 0 where one of a template's attributes is absent."""
+    positions = np.ascontiguousarray(positions, np.int64)
     keys = np.empty((len(positions), len(table)), np.uint64)
-    text = np.searchsorted(bounds, positions, "right")
-    _feature_keys(values, positions, bounds[text - 1], bounds[text], table, keys)
+    _feature_keys(
+        tokens.by_word, tokens.by_token, (tokens.types, tokens.bounds), table, positions, keys
+    )
     return keys
 
 
 @kernel
 def _feature_keys(
-    values: np.ndarray,
-    positions: np.ndarray,
-    starts: np.ndarray,
-    ends: np.ndarray,
-    table: np.ndarray,
-    keys: np.ndarray,
+    words: np.ndarray,
+    others: np.ndarray,
+    text: tuple[np.ndarray, ...],
+    templates: np.ndarray,
+    wanted: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    width, salts = values.shape[1], np.empty(len(table), np.uint64)
-    flat, widest = values.reshape(-1), 0
-    for t in range(len(table)):
-        salts[t] = mix(0, table[t, 0])
-        widest = max(widest, abs(table[t, 3]), abs(table[t, 5]), abs(table[t, 7]))
-    for k in range(len(positions)):
-        position, start, end = positions[k], starts[k], ends[k]
-        inland = start + widest <= position < end - widest
-        for t in range(len(table)):
-            state, present = salts[t], True
-            if inland and table[t, 1] == 1:  # The usual case, without its loop and its tests.
-                value = flat[np.uint64((position + table[t, 3]) * width + table[t, 2])]
-                keys[k, t] = as_key(mix(state, value)) * np.uint64(value != 0)
-                continue
-            for part in range(table[t, 1]):
-                at = position + table[t, 3 + 2 * part]
-                value = np.uint32(EDGE)
-                if start <= at < end:
-                    value = flat[np.uint64(at * width + table[t, 2 + 2 * part])]
-                present &= value != 0  # type: ignore[assignment]
-                state = mix(state, value)
-            keys[k, t] = as_key(state) * np.uint64(present)
+    by_word, by_token, table, positions, keys = pointers((words, others, templates, wanted, out))
+    types, bounds = pointers(text)
+    of_words, of_tokens, number, key = words.shape[1], others.shape[1], 0, 0
+    for k in range(len(wanted)):
+        position = positions[k]
+        while bounds[number + 1] <= position:
+            number += 1
+        while bounds[number] > position:
+            number -= 1
+        start, end = bounds[number], bounds[number + 1]
+        for row in range(0, templates.size, 8):
+            state, present, part = np.uint64(table[row]), True, row + 2
+            last = part + 2 * table[row + 1]
+            while part < last:
+                column, at, value = table[part], position + table[part + 1], np.uint32(EDGE)
+                if start <= at < end and column < of_words:
+                    value = by_word[types[at] * of_words + column]
+                elif start <= at < end:
+                    value = by_token[at * of_tokens + column - of_words]
+                state, present, part = mix(state, value), present & (value != 0), part + 2
+            keys[key] = as_key(state) * np.uint64(present)
+            key += 1

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from spacy.attrs import IDX, LENGTH, ORTH, SPACY
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from ..linear.numbering import numbered
@@ -16,7 +17,7 @@ from .words import WORD_ATTRIBUTES, hash_words
 
 _COLUMNS = [ORTH, SPACY, IDX, LENGTH]
 _GLUED, _SPACE, _WIDE = range(3)
-_HYPHENS = frozenset("-¬⸗\u00ad")
+_HYPHENS = np.array([get_string_id(hyphen) for hyphen in "-¬⸗\u00ad"], np.uint64)
 
 
 @dataclass
@@ -32,8 +33,10 @@ class Tokens:
     types: np.ndarray
     #: What follows each token: nothing, one space, or more.
     gaps: np.ndarray
-    #: [tokens, attributes] hashed values, with the attributes' names.
-    values: np.ndarray = field(default_factory=lambda: np.zeros((0, 0), np.uint32))
+    #: Hashed values: [words, attributes] of the word alone, and [tokens, attributes] of the others.
+    by_word: np.ndarray = field(default_factory=lambda: np.zeros((0, 0), np.uint32))
+    by_token: np.ndarray = field(default_factory=lambda: np.zeros((0, 0), np.uint32))
+    #: The names of both kinds of attribute, in that order.
     names: list[str] = field(default_factory=list)
     #: The strings behind the values that are no slice of a word.
     spellings: dict[int, str] = field(default_factory=dict)
@@ -47,9 +50,10 @@ class Tokens:
         sizes = np.fromiter(map(len, docs), np.int64, len(docs))
         bounds = np.concatenate([[0], np.cumsum(sizes)])
         types, firsts = numbered(table[:, 0])
+        orths = table[firsts, 0]
         stores = np.fromiter((doc.vocab.strings for doc in docs), object, len(docs))
         stores = stores[np.searchsorted(bounds, firsts, "right") - 1]
-        words: list[Any] = list(map(getitem, stores.tolist(), table[firsts, 0].tolist()))
+        words: list[Any] = list(map(getitem, stores.tolist(), orths.tolist()))
         blank = np.fromiter(map(str.isspace, words), np.bool_, len(words))[types]
         places = np.arange(len(types)) - np.repeat(bounds[:-1], sizes)
         gaps = table[:, 1].astype(np.uint8)
@@ -60,7 +64,7 @@ class Tokens:
         characters = table.view(np.int64)[at, 2:]
         tokens = cls(kept[bounds], places[at], characters, words, types[at], gaps[at])
         if not as_written:
-            tokens._mend_broken_words()
+            tokens._mend_broken_words((orths == _HYPHENS[:, None]).any(axis=0))
         return tokens
 
     def stems(self) -> np.ndarray:
@@ -71,28 +75,34 @@ class Tokens:
     def texts(self, first: int, last: int) -> "Tokens":
         """The texts from `first` up to `last`, as a batch of their own."""
         part = slice(self.bounds[first], self.bounds[last])
-        names = "places", "characters", "types", "gaps", "values"
+        names = "places", "characters", "types", "gaps", "by_token"
         arrays = {name: getattr(self, name)[part] for name in names}
         return replace(self, bounds=self.bounds[first : last + 1] - part.start, **arrays)
 
-    def _mend_broken_words(self) -> None:
+    def _mend_broken_words(self, is_hyphen: np.ndarray) -> None:
         """Let both halves of a word that a line break has split, as in "Ge ¬ sandte", be read as
         the whole word. They stay two tokens, so no boundary is lost."""
-        is_hyphen = np.fromiter(map(_HYPHENS.__contains__, self.words), np.bool_, len(self.words))
         is_edge = np.zeros(len(self) + 1, np.bool_)
         is_edge[self.bounds] = True
         within = ~is_edge[:-1] & ~is_edge[1:]
         at = np.flatnonzero(is_hyphen[self.types] & (self.gaps != _GLUED) & within)
-        halves = zip(at.tolist(), *(self.types[at + k].tolist() for k in (-1, 0, 1)))
-        for t, left, hyphen, right in halves:
+        is_attached = self.gaps[at - 1] == _GLUED
+        halves = zip(
+            at.tolist(), is_attached.tolist(), *(self.types[at + k].tolist() for k in (-1, 0, 1))
+        )
+        for t, glued, left, hyphen, right in halves:
             before, after = self.words[left], self.words[right]
-            attached = self.gaps[t - 1] == _GLUED or self.words[hyphen] != "-"
+            attached = glued or self.words[hyphen] != "-"
             if attached and before.isalpha() and after.isalpha() and after.islower():
                 self.types[t - 1] = self.types[t + 1] = len(self.words)
                 self.words.append(before + after)
 
-    def column(self, name: str) -> np.ndarray:
-        return np.ascontiguousarray(self.values[:, self.names.index(name)])
+    def column(self, name: str, which: int | slice = slice(None)) -> np.ndarray:
+        """The tokens' values of one attribute."""
+        number, of_words = self.names.index(name), self.by_word.shape[1]
+        if number < of_words:
+            return self.by_word[:, number].take(self.types[which])
+        return self.by_token[which, number - of_words].copy()
 
     def group(self, docs: Sequence[Doc], key: str) -> list[Node]:
         """The spans that the batch's Docs have under `key`, on the batch's tokens."""

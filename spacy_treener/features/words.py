@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import inline, kernel
-from ..linear.index import mix
+from ..linear.hashing import mix
+from ..pointers import pointers
 
 TEXT, LOWER, FOLDED, CLASS = range(4)
 WHOLE, PREFIX, SUFFIX, TRIGRAM, RUNS, ANY, ALL = range(7)
@@ -92,16 +93,18 @@ def _slice(cut: int, size: int, length: int) -> tuple[int, int]:
 
 @kernel
 def _hash_words(
-    characters: np.ndarray, ends: np.ndarray, attributes: np.ndarray, hashes: np.ndarray
+    views: np.ndarray, word_ends: np.ndarray, table: np.ndarray, out: np.ndarray
 ) -> None:
+    characters, ends, attributes, hashes = pointers((views, word_ends, table, out))
     begin = 0
-    for word in range(len(ends)):
-        for a in range(len(attributes)):
-            view, cut, size = attributes[a, 0], attributes[a, 1], attributes[a, 2]
+    for word in range(len(word_ends)):
+        for a in range(len(table)):
+            view, cut, size = attributes[3 * a], attributes[3 * a + 1], attributes[3 * a + 2]
+            cell = word * len(table) + a
             start, end = _slice(cut, size, ends[word] - begin)
             state, last, run, matches = np.uint64(1), 0, 0, 0
             for at in range(begin + start, begin + end):
-                code = np.int64(characters[at, view])
+                code = np.int64(characters[4 * at + view])
                 run = run + 1 if code == last else 1
                 last = code  # type: ignore[assignment]
                 if code == size:
@@ -109,9 +112,9 @@ def _hash_words(
                 if code and (cut != RUNS or run <= size):
                     state = mix(state, code)
             if cut == ANY:
-                hashes[word, a] = 2 if matches else 0
+                hashes[cell] = 2 if matches else 0
             elif cut == ALL:
-                hashes[word, a] = 2 if matches == end - start else 0
+                hashes[cell] = 2 if matches == end - start else 0
             elif start < end:
-                hashes[word, a] = max(state >> np.uint64(32), np.uint64(2))
+                hashes[cell] = max(state >> np.uint64(32), np.uint64(2))
         begin = ends[word]

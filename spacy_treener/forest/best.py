@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..jit import kernel
+from ..pointers import pointers
 from .packed import Forest
 
 
@@ -61,14 +62,15 @@ def k_best(forest: Forest, text: int = 0) -> Iterator[tuple[float, list[int]]]:
 def _solve(forest: Forest) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     size = len(forest.symbol)
     best, chosen, used = np.empty(size), np.empty(size, np.int32), np.zeros(size, np.bool_)
-    _viterbi(forest, best, chosen, used)
+    _viterbi(forest, (best, chosen, used))
     return best, chosen, used
 
 
 @kernel
-def _viterbi(forest: Forest, best: np.ndarray, chosen: np.ndarray, used: np.ndarray) -> None:
-    offsets, left, right, weight = forest.offsets, forest.left, forest.right, forest.weight
-    for item in range(len(best)):
+def _viterbi(forest: Forest, outputs: tuple[np.ndarray, ...]) -> None:
+    _, _, _, offsets, left, right, _, weight, _ = pointers(forest)
+    best, chosen, used = pointers(outputs)
+    for item in range(len(forest.symbol)):
         top, choice = -np.inf, offsets[item]
         for edge in range(offsets[item], offsets[item + 1]):
             score = np.float64(weight[edge])
@@ -82,7 +84,7 @@ def _viterbi(forest: Forest, best: np.ndarray, chosen: np.ndarray, used: np.ndar
     for goal in forest.goals:
         if goal >= 0:
             used[goal] = True
-    for item in range(len(best) - 1, -1, -1):
+    for item in range(len(forest.symbol) - 1, -1, -1):
         if used[item]:
             edge = chosen[item]
             if left[edge] >= 0:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import kernel
+from ..pointers import pointers
 from .packed import Forest
 
 
@@ -21,15 +22,14 @@ class Posteriors(NamedTuple):
 def posteriors(forest: Forest) -> Posteriors:
     inside, items = np.empty(len(forest.symbol)), np.zeros(len(forest.symbol))
     edges = np.empty(len(forest.left))
-    return Posteriors(items, edges, _inside_outside(forest, inside, items, edges))
+    return Posteriors(items, edges, _inside_outside(forest, (inside, items, edges)))
 
 
 @kernel
-def _inside_outside(
-    forest: Forest, inside: np.ndarray, items: np.ndarray, edges: np.ndarray
-) -> float:
-    offsets, left, right, weight = forest.offsets, forest.left, forest.right, forest.weight
-    for item in range(len(inside)):
+def _inside_outside(forest: Forest, outputs: tuple[np.ndarray, ...]) -> float:
+    _, _, _, offsets, left, right, _, weight, _ = pointers(forest)
+    inside, items, edges = pointers(outputs)
+    for item in range(len(forest.symbol)):
         first, last = offsets[item], offsets[item + 1]
         top = -np.inf
         for edge in range(first, last):
@@ -56,7 +56,7 @@ def _inside_outside(
         if goal >= 0:
             items[goal] = 1.0
             log_total += inside[goal]
-    for item in range(len(inside) - 1, -1, -1):
+    for item in range(len(forest.symbol) - 1, -1, -1):
         for edge in range(offsets[item], offsets[item + 1]):
             edges[edge] *= items[item]
             if left[edge] >= 0:

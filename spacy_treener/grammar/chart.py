@@ -20,6 +20,7 @@ import numpy as np
 
 from ..forest import Forest, build
 from ..jit import inline, kernel
+from ..pointers import pointers
 from .rules import Grammar
 from .spans import Spans
 
@@ -56,8 +57,33 @@ class _Input(NamedTuple):
     by_end: np.ndarray  # the leaves in the order of their ends
     by_start: np.ndarray  # the anchors in the order of their starts
     anchors_from: np.ndarray  # [positions + 1] into by_start
-    limits: np.ndarray  # [2, positions]
+    # [positions] the edges of the tightest uncrossable span around each
+    earliest: np.ndarray
+    latest: np.ndarray
     goes_on: np.ndarray  # [positions] whether a leaf that may be in a node starts there
+
+
+class _PerItem(NamedTuple):
+    anchor: np.ndarray
+    farthest: np.ndarray  # where the last anchor that the item can serve ends
+    growing: np.ndarray  # the items that may grow
+    # Edges that wait for their item, in linked lists: first by start, then within a cell by head.
+    waiting_head: np.ndarray
+    waiting_left: np.ndarray
+    waiting_right: np.ndarray
+    waiting_rule: np.ndarray
+    waiting_next: np.ndarray
+    best: np.ndarray  # Viterbi inside scores, for pruning
+
+
+class _PerPosition(NamedTuple):
+    by_cell: np.ndarray  # the edges that wait to start here
+    root: np.ndarray
+    cells: np.ndarray  # a stack of starts
+    column: np.ndarray  # its number among the leaves' ends
+    grow_from: np.ndarray  # its range in `growing`
+    grow_to: np.ndarray
+    ahead: np.ndarray  # its root's score
 
 
 def parse(
@@ -70,7 +96,7 @@ def parse(
 ) -> Chart:
     """Parse each text between `bounds`. No node crosses one of the `uncrossable` spans."""
     size = int(bounds[-1]) + 1
-    limits = np.zeros((2, size), np.int32)  # around each position, the tightest uncrossable span
+    limits = np.zeros((2, size), np.int32)
     limits[1] = size
     for start, end in uncrossable:
         inside = limits[:, max(start + 1, 0) : max(end, 0)]
@@ -83,15 +109,21 @@ def parse(
         np.argsort(leaves.end, kind="stable"),
         by_start,
         np.cumsum(np.bincount(anchors.start + 1, minlength=size + 1)),
-        limits,
+        limits[0],
+        limits[1],
         goes_on,
     )
     anchor = np.zeros(0, np.int32)
 
     def fill(forest: Forest) -> int:
         nonlocal anchor
-        anchor = np.empty(len(forest.weight), np.int32)
-        return _fill(grammar, leaves, anchors, given, search, forest, anchor)
+        room = len(forest.weight)
+        per_item = _PerItem._make([*np.empty((8, room), np.int32), np.empty(room)])
+        unset, zeros = np.full((2, size), -1, np.int32), np.zeros((4, size), np.int32)
+        per_position = _PerPosition._make([*unset, *zeros, np.empty(size)])
+        per_symbol = tuple(np.full((6, len(grammar.label)), -1, np.int32))
+        anchor, scratch = per_item.anchor, (per_item, per_position, per_symbol)
+        return _fill(grammar, leaves, anchors, given, search, scratch, forest)
 
     forest = build(fill, len(bounds) - 1, 48 * leaves.size + 2 * len(grammar.head) + 64)
     return Chart(forest, anchor[: len(forest.symbol)])
@@ -108,9 +140,6 @@ def _push(stack: np.ndarray, size: int, value: int) -> int:
     return size + 1
 
 
-_HEAD, _LEFT, _RIGHT, _RULE, _NEXT = range(5)
-
-
 @kernel
 def _fill(
     grammar: Grammar,
@@ -118,50 +147,43 @@ def _fill(
     anchors: Spans,
     given: _Input,
     search: Search,
+    scratch: tuple[_PerItem, _PerPosition, tuple[np.ndarray, ...]],
     forest: Forest,
-    anchor: np.ndarray,
 ) -> int:
-    label, owner, top, by_symbol, by_left, head, second, rule_weight, is_whole, _ = grammar
-    leaf_start, leaf_end, leaf_symbol, leaf_score = leaves
-    _, anchor_end, anchor_label, anchor_score = anchors
-    bounds, by_end, by_start, anchors_from, limits, goes_on = given
-    anchored, width, beam = search
-    symbol, start, end, offsets, left, right, rule, weight, goals = forest
-    room, symbols, positions = len(weight), len(label), limits.shape[1]
-
-    best = np.empty(room)  # Viterbi inside scores, for pruning
-    farthest = np.empty(room, np.int32)  # where the last anchor that an item can serve ends
-    # Edges that wait for their item, in linked lists: first by start, then within a cell by head.
-    waiting = np.empty((room, 5), np.int32)
-    by_cell, by_head = np.full(positions, -1, np.int32), np.full(symbols, -1, np.int32)
-    cells, heads = np.empty(positions, np.int32), np.empty(symbols, np.int32)
-    # Per position: its root, its number among the leaves' ends, and the items that may grow.
-    root, column = np.full(positions, -1, np.int32), np.full(positions, 0, np.int32)
-    growing, grow_from = np.empty(room, np.int32), np.full((positions, 2), 0, np.int32)
-    ahead = np.empty(positions)
+    label, owner, top, by_symbol, by_left, head, second, rule_weight, is_whole, _ = pointers(
+        grammar
+    )
+    leaf_start, leaf_end, leaf_symbol, leaf_score = pointers(leaves)
+    _, anchor_end, anchor_label, anchor_score = pointers(anchors)
+    bounds, by_end, by_start, anchors_from, earliest, latest, goes_on = pointers(given)
+    symbol, start, end, offsets, left, right, rule, weight, goals = pointers(forest)
+    anchor, farthest, growing, w_head, w_left, w_right, w_rule, w_next, best = pointers(scratch[0])
+    by_cell, root, cells, column, grow_from, grow_to, ahead = pointers(scratch[1])
     # Per symbol or label, valid for one cell or column.
-    in_cell, widest = np.full(symbols, -1, np.int32), np.full(symbols, -1, np.int32)
-    reach, anchor_at = np.full(symbols, -1, np.int32), np.full(symbols, -1, np.int32)
+    by_head, heads, in_cell, widest, reach, anchor_at = pointers(scratch[2])
+    anchored, width, beam = search
+    room, symbols, positions = len(forest.weight), len(grammar.label), len(given.goes_on)
+    all_leaves = len(given.by_end)
 
     items, edges, grown, leaf, columns = 0, 0, 0, 0, 0
-    for text in range(len(bounds) - 1):
+    for text in range(len(forest.goals)):
         origin = bounds[text]
         root[origin], ahead[origin], column[origin] = -1, 0.0, columns
-        grow_from[origin, 1] = grow_from[origin, 0]
-        while leaf < len(by_end) and leaf_end[by_end[leaf]] <= bounds[text + 1]:
+        grow_to[origin] = grow_from[origin]
+        while leaf < all_leaves and leaf_end[by_end[leaf]] <= bounds[text + 1]:
             j, first_item, queued, open_cells, wide_cells = leaf_end[by_end[leaf]], items, 0, 0, 0
             columns += 1
             column[j] = columns
-            while leaf < len(by_end) and leaf_end[by_end[leaf]] == j:
+            while leaf < all_leaves and leaf_end[by_end[leaf]] == j:
                 this, i = by_end[leaf], leaf_start[by_end[leaf]]
                 leaf += 1
                 if i > origin and column[i] == 0:
                     continue  # No leaf ends where this one starts.
                 if by_cell[i] < 0:
                     open_cells = _push(cells, open_cells, i)
-                waiting[queued, _HEAD], waiting[queued, _RULE] = leaf_symbol[this], -2 - this
-                waiting[queued, _LEFT], waiting[queued, _RIGHT] = -1, -1
-                waiting[queued, _NEXT], by_cell[i] = by_cell[i], queued
+                w_head[queued], w_rule[queued] = leaf_symbol[this], -2 - this
+                w_left[queued], w_right[queued] = -1, -1
+                w_next[queued], by_cell[i] = by_cell[i], queued
                 queued += 1
 
             while open_cells:  # The narrowest cell first: wider ones are built from it.
@@ -172,13 +194,13 @@ def _fill(
                     reach[anchor_label[a]] = max(reach[anchor_label[a]], anchor_end[a])
                     if anchor_end[a] == j:
                         anchor_at[anchor_label[a]] = a
-                crosses = j > limits[1, i] or i < limits[0, j]
+                crosses = j > latest[i] or i < earliest[j]
                 w, by_cell[i] = by_cell[i], -1
                 while w >= 0:
-                    a, following = waiting[w, _HEAD], waiting[w, _NEXT]
+                    a, following = w_head[w], w_next[w]
                     if by_head[a] < 0:
                         open_heads = _push(heads, open_heads, -a)
-                    waiting[w, _NEXT], by_head[a] = by_head[a], w
+                    w_next[w], by_head[a] = by_head[a], w
                     w = following
 
                 while open_heads:  # The lowest symbol first: unary rules lead upwards.
@@ -196,12 +218,12 @@ def _fill(
                     symbol[items], start[items], end[items], offsets[items] = a, i, j, edges
                     anchor[items], farthest[items], score = mine, until, -np.inf
                     while w >= 0:
-                        b, c, r = waiting[w, _LEFT], waiting[w, _RIGHT], waiting[w, _RULE]
+                        b, c, r = w_left[w], w_right[w], w_rule[w]
                         own = np.float64(rule_weight[r]) if r >= 0 else leaf_score[-2 - r]
                         own += anchor_score[mine] if mine >= 0 else 0.0
                         left[edges], right[edges], rule[edges], weight[edges] = b, c, r, own
                         own += (best[b] if b >= 0 else 0.0) + (best[c] if c >= 0 else 0.0)
-                        score, w = max(score, own), waiting[w, _NEXT]
+                        score, w = max(score, own), w_next[w]
                         edges += 1
                     best[items], in_cell[a] = score, items
                     for k in range(by_symbol[2 * a], by_symbol[2 * a + 1]):
@@ -213,14 +235,14 @@ def _fill(
                             continue
                         if by_head[h] < 0:
                             open_heads = _push(heads, open_heads, -h)
-                        waiting[queued, _HEAD], waiting[queued, _RULE] = h, r
-                        waiting[queued, _LEFT], waiting[queued, _RIGHT] = items, -1
-                        waiting[queued, _NEXT], by_head[h] = by_head[h], queued
+                        w_head[queued], w_rule[queued] = h, r
+                        w_left[queued], w_right[queued] = items, -1
+                        w_next[queued], by_head[h] = by_head[h], queued
                         queued += 1
                     items += 1
 
                 wide_cells += columns - column[i] > width
-                for g in range(grow_from[i, 0], grow_from[i, 1] if wide_cells <= width else 0):
+                for g in range(grow_from[i], grow_to[i] if wide_cells <= width else 0):
                     b = growing[g]
                     if farthest[b] < j:
                         continue
@@ -231,9 +253,9 @@ def _fill(
                         if in_cell[second[r]] >= cell_item and (is_whole[head[r]] or goes_on[j]):
                             if by_cell[start[b]] < 0:
                                 open_cells = _push(cells, open_cells, start[b])
-                            waiting[queued, _HEAD], waiting[queued, _RULE] = head[r], r
-                            waiting[queued, _LEFT], waiting[queued, _RIGHT] = b, in_cell[second[r]]
-                            waiting[queued, _NEXT], by_cell[start[b]] = by_cell[start[b]], queued
+                            w_head[queued], w_rule[queued] = head[r], r
+                            w_left[queued], w_right[queued] = b, in_cell[second[r]]
+                            w_next[queued], by_cell[start[b]] = by_cell[start[b]], queued
                             queued += 1
                 for k in range(anchors_from[i], anchors_from[i + 1]):
                     reach[anchor_label[by_start[k]]], anchor_at[anchor_label[by_start[k]]] = -1, -1
@@ -257,7 +279,7 @@ def _fill(
                 symbol[items], start[items], end[items], anchor[items] = -1, origin, j, -1
                 root[j] = items
                 items += 1
-            grow_from[j, 0] = grown
+            grow_from[j] = grown
             for b in range(first_item, last_item):
                 i, a = start[b], symbol[b]
                 if (
@@ -268,7 +290,7 @@ def _fill(
                 ):
                     growing[grown] = b
                     grown += 1
-            grow_from[j, 1] = grown
+            grow_to[j] = grown
         goals[text] = root[bounds[text + 1]]
     offsets[items] = edges
     return items

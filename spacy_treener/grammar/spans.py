@@ -46,6 +46,15 @@ class Spans(NamedTuple):
         _, first, group = np.unique(self.keys(), return_index=True, return_inverse=True)
         return self.take(first)._replace(score=np.bincount(group, self.score, len(first)) * 1.0)
 
+    def scored_by(self, others: "Spans") -> "Spans":
+        """The distinct spans in order, each with the summed scores of its equals in `others`."""
+        keys, first = np.unique(self.keys(), return_index=True)
+        theirs = others.keys()
+        at = np.searchsorted(keys, theirs)
+        is_equal = np.append(keys, -1)[at] == theirs
+        sums = np.bincount(at, others.score * is_equal, len(keys) + 1)
+        return self.take(first)._replace(score=sums[:-1] * 1.0)
+
     def rows(self) -> list[tuple[int, int, int, float]]:
         return list(zip(*(column.tolist() for column in self)))
 

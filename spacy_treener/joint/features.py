@@ -15,7 +15,7 @@ import numpy as np
 from ..features.templates import EDGE, hash_text
 from ..features.tokens import Tokens
 from ..jit import inline, kernel
-from ..linear.index import as_key, mix
+from ..linear.hashing import as_key, mix
 from .grafting import CHAIN, FIRST, OPEN, PHRASE, Rule
 
 ATTRIBUTES = ["word", "tag", "cluster", "shape"]
@@ -61,10 +61,10 @@ class Words(NamedTuple):
 def words_of(tokens: Tokens) -> Words:
     """From tokens that have their guessed tags."""
     cluster = next((n for n in ("vector128", "cluster128") if n in tokens.names), "stem")
-    columns = [tokens.names.index(name) for name in ("lower", "guess", cluster, "brief")]
+    columns = [tokens.column(name) for name in ("lower", "guess", cluster, "brief")]
     types, which = np.unique(tokens.types, return_inverse=True)
     is_mark = np.array([not any(map(str.isalnum, tokens.words[n][:20])) for n in types.tolist()])
-    return Words(np.ascontiguousarray(tokens.values[:, columns]), is_mark[which], tokens.bounds)
+    return Words(np.stack(columns, axis=1), is_mark[which], tokens.bounds)
 
 
 def rule_views(rules: Sequence[Rule]) -> np.ndarray:

@@ -211,5 +211,5 @@ def as_sentences(tokens: Tokens, start: np.ndarray, end: np.ndarray) -> Tokens:
     """These stretches of `tokens` end to end, each a text of its own."""
     bounds = np.append(0, np.cumsum(end - start)).astype(np.int64)
     positions = np.arange(bounds[-1]) + np.repeat(start - bounds[:-1], end - start)
-    arrays = {n: getattr(tokens, n)[positions] for n in ("places", "types", "gaps", "values")}
+    arrays = {n: getattr(tokens, n)[positions] for n in ("places", "types", "gaps", "by_token")}
     return replace(tokens, bounds=bounds, **arrays)

@@ -54,13 +54,13 @@ def with_guesses(tokens: Tokens, guesses: Guesses, tags: Sequence[str]) -> Token
     ]
     values[guesses.chances[:, 0] > 0.85, 1] = 0
     names = [*tokens.names, "guess", "second guess"]
-    return replace(tokens, values=np.hstack([tokens.values, values]), names=names)
+    return replace(tokens, by_token=np.hstack([tokens.by_token, values]), names=names)
 
 
 def token_keys(extractor: Extractor, tokens: Tokens, positions: np.ndarray) -> np.ndarray:
     """The shared features of tokens that have their guesses, and features of those."""
     table = compile_templates(_TEMPLATES, tokens.names)
-    own = feature_keys(tokens.values, tokens.bounds, table, positions)
+    own = feature_keys(tokens, table, positions)
     return np.hstack([extractor.keys(tokens, positions), own])
 
 

@@ -11,8 +11,10 @@ import numpy as np
 from ..jit import kernel
 from ..lanes import prefetch
 from .index import Index
+from .rows import Rows, lay_out, sum_rows
 from .schedule import SNAPSHOTS_PER_EPOCH, Schedule
-from .weights import DENSE_SHARE, STRIDE, Rows, Weights, lay_out, sum_rows
+from .table import DENSE_SHARE, STRIDE
+from .weights import Weights
 
 _NEGLIGIBLE = 0.002  # a gradient that is not worth an update
 _WORTH_A_COLUMN = 0.03
@@ -36,7 +38,7 @@ class Learner:
             columns = np.array([place[part] for part in start.parts])[start.columns]
             self.index.add(start.keys)
             values = start.values / self._kept
-            self.rows = lay_out(start.lengths, columns, values, len(parts), spare=True)
+            self.rows = lay_out(start.lengths, columns, values, len(parts))
             # The longer a row, the more it has seen, and the less a new example should move it.
             self._squares = _DAMPING + start.lengths.astype(np.float32) ** 2
         self._used = len(self.rows.values) - STRIDE
@@ -82,7 +84,7 @@ class Learner:
             if done == len(active):
                 return
             size = self._used * 3 // 2 + 4 * active.shape[1] * (len(self.parts) + 4) + STRIDE
-            extent, columns, values, _ = self.rows
+            extent, columns, values = self.rows
             self.rows = Rows(extent, _grown(columns, size), _grown(values, size))
             self._totals = _grown(self._totals, size)
 
@@ -153,7 +155,7 @@ def _descend(
     rate: float,
 ) -> tuple[int, int]:
     """Return the first example left undone for lack of room, and the room used."""
-    extent, columns, values, _ = rows
+    extent, columns, values = rows
     width = gradient.shape[1]
     moving = np.empty(width, np.int64)
     for at in range(first, len(active)):
@@ -225,7 +227,7 @@ def _descend_dense(
 
 @kernel
 def _shrink(rows: Rows, squares: np.ndarray, l1: float, l2: float) -> None:
-    extent, _, values, _ = rows
+    extent, _, values = rows
     for row in range(len(extent)):
         step = 1 / np.sqrt(squares[row])
         cut, keep = np.float32(l1 * step), np.float32(1 / (1 + l2 * step))
@@ -243,7 +245,7 @@ def _gather(
     kept_columns: np.ndarray,
     kept_values: np.ndarray,
 ) -> int:
-    extent, columns, values, _ = rows
+    extent, columns, values = rows
     kept = 0
     for row in range(len(lengths)):
         begin, length = np.int64(extent[row, 0]), np.int64(extent[row, 1])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..jit import kernel
-from .index import mix
+from .hashing import mix
 
 
 def numbered(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

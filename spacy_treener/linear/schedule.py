@@ -79,7 +79,10 @@ def run(
         model = trainee.averaged()
         f = judge(model)
         say(f"{line}  dev F {100 * f:.2f}")
-        if best is None or f >= best_f - _TIE:
+        if best is None or epoch <= schedule.max_epochs // 3:
+            # On a small dev set, a model that has hardly begun can lead by chance.
+            best, best_f = Trained(model, epoch), f
+        elif f >= best_f - _TIE:
             best, best_f = Trained(model, epoch), max(f, best_f)
         elif epoch - best.epochs >= schedule.patience and epoch >= schedule.max_epochs // 2:
             break

@@ -22,7 +22,7 @@ from .evidence import Evidence
 from .leaves import chart_leaves
 from .regions import regions
 
-RIVALS = 0.08
+RIVALS = 0.04
 UNCALIBRATED = {"posterior": Combination.even(1), "scored": Combination.even(2)}
 
 
@@ -64,7 +64,16 @@ class Builder:
         if not decoding.weighs_nodes:
             nodes = self._counted(evidence, decoding, best_only=True)
             return nodes.take(evidence.permits(nodes))
-        nodes, threshold = self._calibrated(evidence, decoding)
+        return self.chosen(evidence, decoding, self.judged(evidence, decoding))
+
+    def judged(self, evidence: Evidence, decoding: Decoding) -> Spans:
+        """Plausible nodes in preorder, with their probabilities before any advice."""
+        nodes, features = self.weighed(evidence, decoding)
+        return nodes._replace(score=self.combinations[decoding.decoder].probabilities(features))
+
+    def chosen(self, evidence: Evidence, decoding: Decoding, judged: Spans) -> Spans:
+        """The best trees of those nodes, after the advice."""
+        nodes, threshold = self._amended(evidence, decoding, judged)
         nodes = nodes.take(nodes.score > threshold)
         chart = self._choices(evidence, nodes, threshold)
         chosen = chart.anchor[best_items(chart.forest)]
@@ -78,7 +87,7 @@ class Builder:
             bounds, grammar = evidence.tokens.bounds, self.pcfg.grammar
             chart = counted_chart(self.pcfg, evidence, leaves, bounds, decoding.grammar_scale)
         else:
-            nodes, threshold = self._calibrated(evidence, decoding)
+            nodes, threshold = self._amended(evidence, decoding, self.judged(evidence, decoding))
             chart, grammar = self._choices(evidence, nodes, threshold), self.nesting.grammar
         chances = {row[:3]: row[3] for row in nodes.rows()}
         seen: set[tuple[Node, ...]] = set()
@@ -122,14 +131,12 @@ class Builder:
             )
         return Spans.joined(parts)
 
-    def _calibrated(self, evidence: Evidence, decoding: Decoding) -> tuple[Spans, float]:
-        nodes, features = self.weighed(evidence, decoding)
+    def _amended(self, evidence: Evidence, decoding: Decoding, nodes: Spans) -> tuple[Spans, float]:
         combination = self.combinations[decoding.decoder]
-        nodes = advised(nodes._replace(score=combination.probabilities(features)), evidence.votes)
+        nodes = advised(nodes, evidence.votes)
         if evidence.fixed:
-            nodes.score[
-                np.isin(nodes.keys(), evidence.fixed_spans(self.nesting.numbers).keys())
-            ] = 1
+            is_fixed = np.isin(nodes.keys(), evidence.fixed_spans(self.nesting.numbers).keys())
+            nodes = nodes._replace(score=np.where(is_fixed, 1.0, nodes.score))
         threshold = combination.threshold if decoding.threshold is None else decoding.threshold
         return nodes.take(evidence.permits(nodes)), threshold
 

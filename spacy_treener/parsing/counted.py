@@ -47,23 +47,19 @@ def counted_nodes(
     for bounds in _blocks(pcfg, leaves, evidence.tokens.bounds):
         chart = counted_chart(pcfg, evidence, leaves, bounds, scale)
         chances = posteriors(chart.forest).items
-        nodes = chart.nodes(pcfg.grammar, np.flatnonzero(chances > 1e-4), chances).summed()
+        nodes = chart.nodes(pcfg.grammar, np.flatnonzero(chances > 1e-4), chances)
         if best_only:
-            best = chart.nodes(pcfg.grammar, best_items(chart.forest), chances)
-            best.score[:] = 0
-            both = Spans.joined([nodes, best]).summed()
-            nodes = both.take(np.unique(np.searchsorted(both.keys(), best.keys())))
+            nodes = chart.nodes(pcfg.grammar, best_items(chart.forest), chances).scored_by(nodes)
+        else:
+            nodes = nodes.summed()
         parts.append(nodes.shifted(int(bounds[0])))
     nodes = Spans.joined(parts)
     chances = np.minimum(nodes.score, 1)
     if rivals >= 1 and not evidence.fixed and nodes.size:
         # One path says nothing of its rivals, so a node is no likelier than its weakest leaf.
         path = leaves.summed()
-        by_token = np.append(
-            np.repeat(np.minimum(path.score, 1), np.diff(path.start, append=len(evidence.tokens))),
-            1,
-        )
-        chances *= np.minimum.reduceat(by_token, np.stack([nodes.start, nodes.end], 1).ravel())[::2]
+        covered = np.searchsorted(path.start, np.stack([nodes.start, nodes.end], 1).ravel())
+        chances *= np.minimum.reduceat(np.append(np.minimum(path.score, 1), 1), covered)[::2]
     return nodes._replace(score=chances)
 
 

@@ -20,6 +20,8 @@ def chart_leaves(pcfg: Pcfg, evidence: Evidence, rivals: float) -> Spans:
     leaves = Spans.of()
     if evidence.tagged is not None:
         lattice = evidence.tagged.lattice
+        if evidence.fixed or evidence.settled:
+            lattice = lattice.token_by_token()
         if not evidence.fixed:
             lattice = lattice.take(lattice.best | (lattice.probability > rivals))
         terminals = _terminals(pcfg, tuple(evidence.tagged.symbols))[lattice.leaf]

@@ -7,7 +7,7 @@ import numpy as np
 from ..grammar.spans import Spans, covering
 from .evidence import Evidence
 
-_BLOCK = 20_000  # tokens scored at one time, where the stretches allow
+_BLOCK = 10_000  # tokens scored at one time, where the stretches allow
 MARGIN = 2
 _UNGUIDED_MARGIN = 12  # around a user's component, with no CRF to say where its entity ends
 

@@ -88,10 +88,10 @@ def tally_advice(
     builder: Builder, evidence: Evidence, dev: Dataset, decoding: Decoding, votes: Spans
 ) -> np.ndarray:
     """What `best_weight` needs, from the trees of held-out text with the votes at each weight."""
-    gold, tallies = _gold(builder.nesting, dev), []
+    gold, judged, tallies = _gold(builder.nesting, dev), builder.judged(evidence, decoding), []
     for weight in WEIGHTS:
         weighted = replace(evidence, votes=votes._replace(score=weight * votes.score))
-        found = {row[:3] for row in builder.build(weighted, decoding).rows()}
+        found = {row[:3] for row in builder.chosen(weighted, decoding, judged).rows()}
         tallies.append((len(found & gold), len(found) + len(gold)))
     return np.array(tallies)
 

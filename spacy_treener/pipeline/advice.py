@@ -65,6 +65,8 @@ class Advice:
     ) -> dict[str, dict[str, float]]:
         """Each label's weight is its precision in `train`, times what does best in the `trials`.
         They are not started unless there is advice to weigh."""
+        if not any(doc.spans.get(key) for doc in train.docs for key in self.fitted):
+            return {}
         data = Dataset.of(None, train.docs, train.trees, training=True)
         given = {key: data.tokens.group(train.docs, key) for key in self.fitted}
         trust = {

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any
 
 from spacy.language import Language
@@ -81,13 +82,12 @@ class SpanClassifier(Featured):
         return []
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[list[Node]]) -> None:
-        for doc, nodes in zip(docs, predictions):
-            found = Found.on([doc], [([n[:3] for n in nodes], [n.score for n in nodes])])
-            if self._has_own_components(doc):
-                found.innermost().write([doc], self.components_key)
-            if self.annotate_ents and self.input_key == "ents":
-                doc.set_ents([])
-            found.write_trees([doc], self.spans_key, self.annotate_ents)
+        rows = [([n[:3] for n in nodes], [n.score for n in nodes]) for nodes in predictions]
+        found, owning = Found.on(docs, rows), list(map(self._has_own_components, docs))
+        found.innermost().only(owning).write(list(compress(docs, owning)), self.components_key)
+        for doc in docs if self.annotate_ents and self.input_key == "ents" else ():
+            doc.set_ents([])
+        found.write_trees(docs, self.spans_key, self.annotate_ents)
 
     def _has_own_components(self, doc: Doc) -> bool:
         """Whether the components group is the innermost nodes of the tree being relabelled."""

@@ -11,6 +11,7 @@ from spacy.training import Example, validate_examples
 
 from ..errors import Losses, TreenerError
 from ..files import replacing
+from ..memory import keep_freed_memory
 from ..progress import say
 from ..storage import State, pack, read_model, unpacking
 from ..trees.document import char_nodes
@@ -18,7 +19,7 @@ from .examples import Annotated, annotate, check_corpus_settings, dev_examples, 
 from .extensions import register_extensions
 
 _FILE = "model.treener"
-_BATCH_TOKENS = 20_000
+_BATCH_TOKENS = 32_000
 
 
 class Corpora(NamedTuple):
@@ -50,6 +51,7 @@ class Component(Pipe):
         self._met: set[int] = set()
         self._is_behind = False
         register_extensions()
+        keep_freed_memory()
 
     def predict(self, docs: Sequence[Doc]) -> Any:
         raise NotImplementedError
@@ -245,6 +247,7 @@ class Component(Pipe):
         self.name = state.pop("name")
         vars(self).update(state)
         register_extensions()
+        keep_freed_memory()
 
 
 def _blank(kind: type[Component]) -> Component:

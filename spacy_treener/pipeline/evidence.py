@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 from spacy.tokens import Doc
 
@@ -11,37 +13,42 @@ from ..features.tokens import Tokens
 from ..parsing.evidence import Evidence
 from ..trees.document import token_nodes
 from ..trees.nodes import Node, nest
-from .handover import Handover, take
+from .handover import Handover, Written, stands, take
+
+
+class Run(NamedTuple):
+    """Docs that the CRF tagged together, or did not tag."""
+
+    docs: Sequence[Doc]
+    evidence: Evidence
+    #: If the CRF tagged just these: the components that it wrote, and each Doc's group of them.
+    written: Written | None
 
 
 def gather(
     docs: Sequence[Doc], key: str, constraints_key: str | None, extractor: Extractor | None
-) -> Iterator[tuple[Sequence[Doc], Evidence]]:
-    """Each run of Docs that the CRF tagged together, or did not tag, with its evidence."""
-    handovers = [take(doc, key) for doc in docs]
+) -> Iterator[Run]:
+    handovers = take(docs, key)
+    marks = [own and (id(own[0]), own[1] - at) for at, own in enumerate(handovers)]
     first = 0
-    for last in range(1, len(docs) + 1):
-        if last == len(docs) or not _follows(handovers[last - 1], handovers[last]):
-            run = docs[first:last]
-            yield run, _evidence(run, handovers[first:last], key, constraints_key, extractor)
-            first = last
+    for _, equal in groupby(marks):
+        run = slice(first, first := first + len(list(equal)))
+        yield _run(docs[run], handovers[run], key, constraints_key, extractor)
 
 
-def _follows(one: Handover | None, other: Handover | None) -> bool:
-    if one is None or other is None:
-        return one is other
-    return one.tagged is other.tagged and one.text + 1 == other.text
-
-
-def _evidence(
+def _run(
     docs: Sequence[Doc],
     handovers: Sequence[Handover | None],
     key: str,
     constraints_key: str | None,
     extractor: Extractor | None,
-) -> Evidence:
-    opening = handovers[0]
-    tagged = opening and opening.tagged.texts(opening.text, opening.text + len(docs))
+) -> Run:
+    tagged = written = None
+    if handovers[0]:
+        (whole, found), opening, _, _ = handovers[0]
+        tagged = whole.texts(opening, opening + len(docs))
+        if tagged is whole:
+            written = Written(found, [own[3] for own in handovers if own])
     if tagged and (extractor is None or extractor.fingerprint == tagged.features):
         tokens = tagged.tokens
     else:
@@ -61,9 +68,9 @@ def _evidence(
                 )
             evidence.given += _certain(tokens, text, token_nodes(doc, key), losses)
             evidence.settled.append((int(tokens.bounds[text]), int(tokens.bounds[text + 1])))
-        elif not handover.stands(group := doc.spans.data.get(key)):
-            present = [(span.start, span.end, span.label_) for span in group or ()]
-            ours, theirs = set(handover.found[handover.text][0]), set(present)
+        elif not stands(doc, key, handover[3]):
+            present = [(span.start, span.end, span.label_) for span in doc.spans.get(key, ())]
+            ours, theirs = set(found[handover[1]][0]), set(present)
             if ours == theirs:
                 continue
             added = _certain(tokens, text, [Node(*s) for s in present if s not in ours], losses)
@@ -80,7 +87,7 @@ def _evidence(
         warnings.warn(
             f"Some given spans fit in no tree: {'; '.join(losses.lines())}.", stacklevel=2
         )
-    return evidence
+    return Run(docs, evidence, written)
 
 
 def _certain(tokens: Tokens, text: int, nodes: Sequence[Node], losses: Losses) -> list[Node]:

@@ -1,5 +1,6 @@
 """`doc._.tree` and `span._.tree`: getters that derive the tree from a span group."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from spacy.tokens import Doc, Span
@@ -18,13 +19,15 @@ def register_extensions() -> None:
             kind.set_extension("tree", getter=_tree)
 
 
-def mark_tree(doc: Doc, key: str) -> None:
-    """Make `_.tree` follow `doc.spans[key]`. Call it after the group is set."""
-    for name, group in doc.spans.data.items():
-        if name == key != "sc":
-            group.attrs[_MARK] = True
-        else:
-            group.attrs.pop(_MARK, None)
+def mark_trees(docs: Iterable[Doc], key: str) -> None:
+    """Make `_.tree` follow `doc.spans[key]`. Call it after the groups are set."""
+    for doc in docs:
+        groups = doc.spans.data
+        for group in groups.values():
+            if _MARK in group.attrs:
+                del group.attrs[_MARK]
+        if key != "sc":
+            groups[key].attrs[_MARK] = True
 
 
 def tree_key(doc: Doc) -> str:

@@ -25,9 +25,10 @@ from ..trees.nodes import Node
 from ..trees.representations import get_representation
 from .advice import Advice, Trial
 from .component import Corpora
-from .evidence import gather
+from .evidence import Run, gather
 from .examples import Annotated
 from .featured import fit_extractor
+from .handover import Revision
 from .pairing import Paired
 from .writing import Found, Prediction
 
@@ -86,8 +87,11 @@ class TreeBuilder(Paired):
 
     def predict(self, docs: Sequence[Doc]) -> Sequence[Prediction]:
         builder = self._builder()
-        batches = [self._found(builder, evidence) for evidence in self._gather(docs, builder)]
-        return batches[0] if len(batches) == 1 else [own for found in batches for own in found]
+        runs = [(self._found(builder, run.evidence), run) for run in self._gather(docs, builder)]
+        if len(runs) != 1:
+            return [own for found, _ in runs for own in found]
+        ((found, run),) = runs
+        return Revision(**vars(found), written=run.written) if run.written else found
 
     def _found(self, builder: Builder, evidence: Evidence) -> Found:
         spans, labels = builder.build(evidence, self._decoding), builder.nesting.labels
@@ -98,7 +102,10 @@ class TreeBuilder(Paired):
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
         found = Found.on(docs, predictions)
-        found.innermost().write(docs, self.components_key)
+        if isinstance(found, Revision):
+            found.written.revise(docs, self.components_key, found.innermost())
+        else:
+            found.innermost().write(docs, self.components_key)
         found.write_trees(docs, self.spans_key, self.annotate_ents)
 
     def best_trees(self, doc: Doc, k: int = 5) -> "list[EntityTree]":
@@ -109,7 +116,7 @@ class TreeBuilder(Paired):
         from ..trees.deriving import tree_from_nodes
 
         builder, crf, twin = self._builder(), self._partner(), doc.copy()
-        (evidence,) = self._gather([crf(twin) if crf else twin], builder)
+        ((_, evidence, _),) = self._gather([crf(twin) if crf else twin], builder)
         places = evidence.tokens.places.tolist()
         return [
             tree_from_nodes(
@@ -144,13 +151,13 @@ class TreeBuilder(Paired):
             )
         return builder
 
-    def _gather(self, docs: Sequence[Doc], builder: Builder) -> Iterator[Evidence]:
+    def _gather(self, docs: Sequence[Doc], builder: Builder) -> Iterator[Run]:
         extractor = builder.extractor if self._decoding.decoder == "scored" else None
-        for run, evidence in gather(docs, self.components_key, self.constraints_key, extractor):
+        for run in gather(docs, self.components_key, self.constraints_key, extractor):
             weighs = self._decoding.weighs_nodes
-            if weighs and (votes := self._advice.votes(run, evidence.tokens, builder)):
-                evidence.votes = Spans.joined(list(votes.values()))
-            yield evidence
+            if weighs and (votes := self._advice.votes(run.docs, run.evidence.tokens, builder)):
+                run.evidence.votes = Spans.joined(list(votes.values()))
+            yield run
 
     def initialize(
         self,

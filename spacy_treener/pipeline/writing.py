@@ -1,8 +1,9 @@
 """Writing predictions to Docs, on the hot path."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from spacy.tokens import Doc, Span, SpanGroup
 
 from ..features.tokens import Tokens
 from ..trees.nodes import Node
-from .extensions import mark_tree
+from .extensions import mark_trees
 
 if TYPE_CHECKING:
     from ..features.extractor import Extractor
@@ -82,36 +83,58 @@ class Found(Sequence[Prediction]):
         firsts = np.append(0, np.cumsum(kept))[self.firsts]
         return Found(self.table[:, kept], self.labels, self.scores[kept], firsts)
 
-    def groups(self, docs: Iterable[Doc], key: str, kind: Any = SpanGroup) -> Iterator[Any]:
-        """A group for each Doc, not yet set on it."""
-        scores, firsts, vocab = self.scores.tolist(), self.firsts.tolist(), None
-        *edges, numbers = self.table.tolist()
-        labels = {number: self.labels[number] for number in set(numbers)}
-        ids = {number: get_string_id(label) for number, label in labels.items()}
-        rows = zip(*edges, map(ids.get, numbers))
+    def only(self, chosen: Sequence[bool]) -> "Found":
+        """The spans of some of the Docs."""
+        sizes, which = np.diff(self.firsts), np.array(chosen, np.bool_)
+        kept, firsts = np.repeat(which, sizes), np.append(0, np.cumsum(sizes[which]))
+        return Found(self.table[:, kept], self.labels, self.scores[kept], firsts)
+
+    def differs_from(self, other: "Found") -> np.ndarray:
+        """Which Docs have other spans there, whatever their scores."""
+        sizes = np.diff(self.firsts)
+        differs = sizes != np.diff(other.firsts)
+        texts = np.repeat(np.arange(len(sizes)), sizes)
+        ours = np.flatnonzero(~differs[texts])
+        theirs = ours + (other.firsts - self.firsts)[texts[ours]]
+        unequal = self._label_ids()[ours] != other._label_ids()[theirs]
+        for edge in range(2):
+            unequal |= self.table[edge, ours] != other.table[edge, theirs]
+        differs[texts[ours[unequal]]] = True
+        return differs
+
+    def _label_ids(self) -> np.ndarray:
+        return _string_ids(tuple(self.labels))[self.table[4]]
+
+    def write(self, docs: Sequence[Doc], key: str, kind: Any = SpanGroup) -> list[Any]:
+        """Set a group on each Doc, and return the groups."""
+        scores, firsts = self.scores.tolist(), self.firsts.tolist()
+        rows = zip(*self.table[:4].tolist(), self._label_ids().tolist())
+        groups, vocab = [], None
         for doc, first, last in zip(docs, firsts, firsts[1:]):
-            group = kind(doc, name=key, attrs={"scores": scores[first:last]})
+            group = doc.spans.data[key] = kind(doc, name=key, attrs={"scores": scores[first:last]})
+            groups.append(group)
             if first < last:
                 if doc.vocab is not vocab:
                     vocab = doc.vocab
-                    for label in labels.values():
-                        vocab.strings.add(label)
+                    for number in np.flatnonzero(np.bincount(self.table[4])).tolist():
+                        vocab.strings.add(self.labels[number])
                 # A group copies what it is given, and moving a Span is quicker than making one.
                 s: Any = Span(doc, 0, 0)
+                append = group.append
                 for s.start, s.end, s.start_char, s.end_char, s.label in islice(rows, last - first):
-                    group.append(s)
-            yield group
-
-    def write(self, docs: Sequence[Doc], key: str) -> None:
-        for doc, group in zip(docs, self.groups(docs, key)):
-            doc.spans[key] = group
+                    append(s)
+        return groups
 
     def write_trees(self, docs: Sequence[Doc], key: str, annotate_ents: bool) -> None:
         self.write(docs, key)
-        for doc in docs:
-            mark_tree(doc, key)
-            if annotate_ents:
-                write_ents(doc, key)
+        mark_trees(docs, key)
+        for doc in docs if annotate_ents else ():
+            write_ents(doc, key)
+
+
+@lru_cache(maxsize=32)
+def _string_ids(labels: tuple[str, ...]) -> np.ndarray:
+    return np.array(list(map(get_string_id, labels)), np.uint64)
 
 
 def write_ents(doc: Doc, key: str) -> None:

@@ -6,12 +6,15 @@ Every span up to the chart's width is tried. For longer ones the best start for 
 a running maximum, so an entity of any length is reachable in linear time.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..grammar.spans import Spans
 from ..jit import kernel
+from ..linear.parts import RUN, PartSums, add_parts
+from ..pointers import pointers
 
 FIRST, LAST, INSIDE, FILLER = range(4)
 ROLES = ("first", "last", "inside", "filler")
@@ -26,14 +29,16 @@ class TokenScores(NamedTuple):
     origin: np.ndarray
 
 
-def token_scores(raw: np.ndarray, parts: np.ndarray, bounds: np.ndarray) -> TokenScores:
-    """From [tokens, columns] scores and the [ROLES, labels, most] columns that each score adds."""
-    table = np.empty((len(raw), *parts.shape[:2]), np.float32)
-    places = np.where(parts < 0, raw.shape[1], parts).reshape(-1, parts.shape[2]).T
-    summed_from = INSIDE * parts.shape[1]
-    flat = table.reshape(len(raw), places.shape[1])
-    _expand(raw, places.astype(np.uint32, order="C"), summed_from, bounds, flat)
-    return TokenScores(table, np.repeat(bounds[:-1], np.diff(bounds)))
+def token_scores(raw: Iterable[np.ndarray], parts: np.ndarray, bounds: np.ndarray) -> TokenScores:
+    """From blocks of [tokens, columns] scores, and the [ROLES, labels, most] columns to add."""
+    table = np.empty((bounds[-1], *parts.shape[:2]), np.float32)
+    scores, first = TokenScores(table, np.repeat(bounds[:-1], np.diff(bounds))), 0
+    by_score = parts.reshape(-1, parts.shape[2])
+    for block in raw:
+        work = PartSums.of(len(by_score), block.shape[1])
+        _expand(block, first, by_score, INSIDE * parts.shape[1], work, scores)
+        first += len(block)
+    return scores
 
 
 def summed(scores: TokenScores, role: int, spans: Spans) -> np.ndarray:
@@ -55,7 +60,9 @@ def find_candidates(
     size = (_MOST + 1) * len(scores.table) + forced.size
     found = Spans(*np.empty((3, size), np.int32), np.empty(size))  # type: ignore[call-arg]
     marked = np.empty(size, np.bool_)
-    count = _find(scores, length, length.max(axis=1), lowest, forced, found, marked)
+    opening = np.empty((len(scores.table), len(length)), np.float32)
+    best = np.zeros(len(length), np.float32), np.zeros(len(length), np.int64)
+    count = _find(scores, length, lowest, forced, found, (marked, opening, *best, length.max(1)))
     return found.take(slice(count)), marked[:count]
 
 
@@ -76,64 +83,75 @@ def without_endless_runs(found: Spans, marked: np.ndarray) -> tuple[Spans, np.nd
 
 @kernel
 def _expand(
-    raw: np.ndarray, places: np.ndarray, summed_from: int, bounds: np.ndarray, table: np.ndarray
+    raw: np.ndarray,
+    first: int,
+    parts: np.ndarray,
+    summed_from: int,
+    work: PartSums,
+    scores: TokenScores,
 ) -> None:
-    columns = np.zeros(raw.shape[1] + 1, np.float32)
-    for text in range(len(bounds) - 1):
-        for t in range(np.uint64(bounds[text]), np.uint64(bounds[text + 1])):
-            for column in range(raw.shape[1]):
-                columns[column] = raw[t, column]
-            for n in range(table.shape[1]):
-                table[t, n] = columns[places[0, n]]
-            for k in range(1, len(places)):
-                for n in range(table.shape[1]):
-                    table[t, n] += columns[places[k, n]]
-            if t > bounds[text]:
-                for n in range(np.uint64(summed_from), np.uint64(table.shape[1])):
-                    table[t, n] += table[t - np.uint64(1), n]
+    own, table, origin = pointers((work.own, scores.table, scores.origin))
+    size = len(parts)
+    for here in range(len(raw)):
+        if here % RUN == 0:
+            add_parts(raw, here, parts, work)
+        t, row = first + here, here % RUN * work.stride
+        alone = summed_from if t > origin[t] else size
+        for n in range(alone):
+            table[t * size + n] = own[row + n]
+        for n in range(alone, size):
+            table[t * size + n] = own[row + n] + table[(t - 1) * size + n]
 
 
 @kernel
 def _find(
     scores: TokenScores,
-    length: np.ndarray,
-    likeliest_length: np.ndarray,
+    lengths: np.ndarray,
     lowest: float,
     forced: Spans,
     found: Spans,
-    marked: np.ndarray,
+    work: tuple[np.ndarray, ...],
 ) -> int:
-    table, origin = scores
-    start, end, label, score = found
-    labels, width = length.shape[0], length.shape[1] - 1
-    opening = np.empty((len(table), labels), np.float32)  # first[i] - the inside sum before i
-    best, best_start = np.empty(labels, np.float32), np.empty(labels, np.int64)
+    table, origin, length = pointers((scores.table, scores.origin, lengths))
+    start, end, label, score = pointers(found)
+    forced_start, forced_end, forced_label, _ = pointers(forced)
+    # opening[i] is first[i] less the inside sum before i, and `best` its running maximum.
+    marked, opening, best, best_start, likeliest_length = pointers(work)
+    labels, width = lengths.shape[0], lengths.shape[1] - 1
     count, next_forced = 0, 0
-    for t in range(len(table)):
+    for t in range(len(scores.table)):
+        first, last = (4 * t + FIRST) * labels, (4 * t + LAST) * labels
+        inside, goes_on = (4 * t + INSIDE) * labels, t > origin[t]
         for n in range(labels):
-            opening[t, n] = table[t, FIRST, n] - (table[t - 1, INSIDE, n] if t > origin[t] else 0)
-            if t == origin[t] or opening[t, n] > best[n]:
-                best[n], best_start[n] = opening[t, n], t
+            own = table[first + n] - (table[inside - 4 * labels + n] if goes_on else np.float32(0))
+            is_best = (own > best[n]) | (not goes_on)
+            best[n], best_start[n] = (own, t) if is_best else (best[n], best_start[n])
+            opening[t * labels + n] = own
         first_forced = count
-        while next_forced < len(forced.end) and forced.end[next_forced] == t + 1:
-            i, n = forced.start[next_forced], forced.label[next_forced]
-            closing = table[t, LAST, n] + table[t, INSIDE, n]
+        while next_forced < len(forced.end) and forced_end[next_forced] == t + 1:
+            i, n = forced_start[next_forced], forced_label[next_forced]
+            closing = table[last + n] + table[inside + n]
             start[count], end[count], label[count], marked[count] = i, t + 1, n, True
-            score[count] = opening[i, n] + closing + length[n, min(t - i, width)]
+            by_length = length[n * (width + 1) + min(t - i, width)]
+            score[count] = opening[i * labels + n] + closing + by_length
             count, next_forced = count + 1, next_forced + 1
         first_free, floor = count, lowest
         for n in range(labels):
-            closing = table[t, LAST, n] + table[t, INSIDE, n]
+            closing = table[last + n] + table[inside + n]
             if best[n] + closing + likeliest_length[n] <= floor:
                 continue
             nearest = max(origin[t], t + 1 - width)
             for tried in range(nearest - (best_start[n] < nearest), t + 1):
                 i = tried if tried >= nearest else best_start[n]
-                local = opening[i, n] + closing + length[n, min(t - i, width)]
-                for k in range(first_forced, first_free if local > floor else 0):
-                    if start[k] == i and label[k] == n:
-                        local = np.float32(-np.inf)
+                local = (
+                    opening[i * labels + n] + closing + length[n * (width + 1) + min(t - i, width)]
+                )
                 if local <= floor:
+                    continue
+                is_forced = False
+                for k in range(first_forced, first_free):
+                    is_forced |= (start[k] == i) & (label[k] == n)
+                if is_forced:
                     continue
                 at = count  # Keep this end's candidates sorted, and the best _MOST of them.
                 while at > first_free and score[at - 1] < local:

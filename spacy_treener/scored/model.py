@@ -15,6 +15,7 @@ from ..forest import posteriors
 from ..grammar.chart import Chart
 from ..grammar.nesting import Fillers, Nesting
 from ..grammar.spans import Spans
+from ..linear.numbering import numbered
 from ..linear.weights import Weights
 from ..storage import State, checked
 from .candidates import FILLER, ROLES, find_candidates, summed, token_scores, without_endless_runs
@@ -28,7 +29,7 @@ class Cutoffs(NamedTuple):
 
 
 #: Span features can save a candidate that its token scores would not, so tagging looks further.
-TRAINING, TAGGING = Cutoffs(-5.0, -np.inf), Cutoffs(-6.5, -5.0)
+TRAINING, TAGGING = Cutoffs(-5.0, -np.inf), Cutoffs(-7.5, -6.0)
 _REQUIRED = 25.0  # added to the score of a node that the user has fixed
 
 
@@ -84,20 +85,19 @@ class Scored(NamedTuple):
 
 def score_chart(
     layout: Layout,
-    raw: np.ndarray,
+    raw: Iterable[np.ndarray],
     bounds: np.ndarray,
     score_phrases: Callable[[np.ndarray, np.ndarray], np.ndarray],
     forced: Spans,
     uncrossable: Iterable[tuple[int, int]] = (),
     cutoffs: Cutoffs = TRAINING,
 ) -> Scored:
-    """The chart for [tokens, columns] `raw` scores. A `forced` node's score is added to its own."""
+    """The chart for blocks of `raw` token scores. A `forced` node's score is added to its own."""
     scores = token_scores(raw, layout.token_parts, bounds)
     local, marked = find_candidates(scores, layout.length, cutoffs.local, forced)
     local, marked = without_endless_runs(local, marked)
-    pairs = local.start.astype(np.int64) << 32 | local.end
-    distinct, phrase = np.unique(pairs, return_inverse=True)
-    by_phrase = score_phrases(distinct >> 32, distinct & 0xFFFFFFFF)
+    phrase, firsts = numbered(local.start.astype(np.int64) << 32 | local.end)
+    by_phrase = score_phrases(*(edges[firsts].astype(np.int64) for edges in local[:2]))
     row, own = phrase * by_phrase.shape[1], np.zeros(local.size, np.float32)
     for by_label in layout.span_parts.T:
         column = by_label.take(local.label)

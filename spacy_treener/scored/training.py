@@ -106,7 +106,7 @@ class _Trainee:
             phrases = dropped(self.span_rarity.hide(phrases, cutoff), share, self.random)
             return self.spans.scores(phrases)
 
-        raw = self.tokens.scores(active)
+        raw = [self.tokens.scores(active)]
         scored = score_chart(self.layout, raw, bounds - origin, score_phrases, gold.nodes)
         found = gradient(self.layout, scored, gold, (len(self.tokens.parts), len(self.spans.parts)))
         self.tokens.step(active, found.tokens)

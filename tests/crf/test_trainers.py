@@ -61,7 +61,7 @@ def test_our_decoder_agrees_with_crfsuites_own_tagger(data, tmp_path):
         free[int(before), int(after)] = weight
     used = tags.valid() & (free > -np.inf)
     assert crf.chain.transitions[used] == pytest.approx(free[used], abs=1e-5)
-    crf.chain = Chain.of(free, crf.chain.parts, crf.chain.pairs, crf.weights.parts)
+    crf.chain = Chain.of(free, crf.chain.parts, crf.chain.pairs, crf.chain.width)
 
     names = extractor.rows(dev.tokens, index)
     for text, (start, end) in enumerate(zip(dev.tokens.bounds, dev.tokens.bounds[1:])):

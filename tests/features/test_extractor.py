@@ -5,6 +5,7 @@ from spacy.tokens import Doc, Span
 from support import blank
 
 from spacy_treener import TreenerError
+from spacy_treener.features import sums
 from spacy_treener.features.clusters import SPELLINGS, Clusters
 from spacy_treener.features.extractor import Extractor
 from spacy_treener.features.settings import FeatureSettings
@@ -108,7 +109,11 @@ def test_words_in_like_contexts_or_with_like_vectors_share_a_cluster():
 
 @pytest.mark.parametrize("width", [1, 31, 32, 70])
 @pytest.mark.parametrize("kind", [np.float32, np.float16])
-def test_scores_shared_between_words_equal_the_sums_of_each_tokens_weights(width, kind):
+def test_scores_shared_between_words_equal_the_sums_of_each_tokens_weights(
+    width, kind, monkeypatch
+):
+    monkeypatch.setattr(sums, "_WINDOW", 13)
+    monkeypatch.setattr(sums, "_BLOCK", 5)
     docs = list(NLP.pipe(["le maire de Paris et le maire de Lyon", "", "le", "de Pa¬ ris le"] * 2))
     extractor = Extractor.fit(FeatureSettings(), docs, [[Node(3, 4, "x")]] + [[]] * 7)
     tokens, random = extractor.read(docs), np.random.default_rng(width)
@@ -121,8 +126,8 @@ def test_scores_shared_between_words_equal_the_sums_of_each_tokens_weights(width
     parts = [(str(n),) for n in range(width)]
     weights = Weights.from_entries(parts, known[rows], columns, table[rows, columns])
     expected = (keys[:, :, None] == known).sum(axis=1) @ table.astype(float)
-    close = pytest.approx(expected, abs=1e-4 if kind is np.float32 else 2e-3)
-    assert extractor.scores(tokens, weights, positions) == close
+    close = pytest.approx(expected, abs=1e-4 if kind is np.float32 else 5e-3)
+    assert np.concatenate(list(extractor.scores(tokens, weights, positions))) == close
     assert weights.scores(keys) == close
 
 

@@ -5,7 +5,7 @@ from spacy_treener.linear import learner
 from spacy_treener.linear.index import Index
 from spacy_treener.linear.rarity import Rarity
 from spacy_treener.linear.schedule import Schedule, batches_of, run
-from spacy_treener.linear.weights import Weights, sum_rows
+from spacy_treener.linear.weights import Weights
 
 PARTS = [(str(n),) for n in range(150)]
 PLAIN = Schedule(dropout=0.0, l1=0.0, l2=0.0, prune=0.0)
@@ -40,8 +40,7 @@ def test_sparse_rows_learn_what_a_dense_matrix_would_and_resume_from_it():
     assert model.scores(rows) == pytest.approx(dense, abs=1e-3)
     model.snapshot(1)
     weights = Weights.from_state(model.averaged().to_state())
-    stored = sum_rows(weights.index.find(keys), weights.rows, len(PARTS))
-    assert stored == pytest.approx(dense, abs=2e-3)
+    assert weights.scores(keys) == pytest.approx(dense, abs=2e-3)
 
 
 def test_features_of_few_regions_are_hidden():

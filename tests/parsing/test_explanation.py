@@ -6,7 +6,6 @@ from support import SARKOZY, demo_examples
 from spacy_treener import TreenerError
 from spacy_treener.features.phrases import phrase_keys
 from spacy_treener.grammar.spans import Spans
-from spacy_treener.linear.weights import sum_rows
 from spacy_treener.scored.model import score_chart
 from spacy_treener.trees.document import token_nodes
 from spacy_treener.trees.nodes import parents
@@ -16,8 +15,8 @@ def explain(nlp, path, **options):
     return nlp.get_pipe("treener_pcfg").explain(nlp(SARKOZY)._.tree.find(path), **options)
 
 
-def scores(weights, rows):
-    return sum_rows(rows, weights.rows, len(weights.parts))
+def scores(weights, extractor, tokens):
+    return weights.scores(extractor.keys(tokens, np.arange(len(tokens))))
 
 
 @pytest.mark.parametrize("preset, models", [("cascade", ["crf"]), ("accurate", ["crf", "chart"])])
@@ -49,9 +48,8 @@ def test_the_rule_is_counted_over_the_training_trees(cascade):
 def test_the_crf_weights_add_up_to_the_tags_lead_over_outside(cascade):
     tagger = cascade.get_pipe("treener_crf")._trained()
     crf, tokens = tagger.crf, tagger.extractor.read([cascade.make_doc(SARKOZY)])
-    rows = tagger.extractor.rows(tokens, crf.weights.index)
     tags = crf.best_tags(crf.forest(tagger.extractor, tokens))
-    by_tag = scores(crf.weights, rows) @ crf.tag_columns
+    by_tag = scores(crf.weights, tagger.extractor, tokens) @ crf.tag_columns
     lead = sum(by_tag[at, tags[at]] - by_tag[at, 0] for at in range(4))
     total = sum(feature.weight for feature in explain(cascade, "pers", top=None).features)
     assert total == pytest.approx(lead, abs=1e-3)
@@ -62,12 +60,11 @@ def test_the_chart_weights_add_up_to_the_nodes_score(accurate):
     chart, tokens = builder.chart, builder.extractor.read([accurate.make_doc(SARKOZY)])
 
     def score_phrases(start, end):
-        keys = phrase_keys(tokens, start, end)
-        return scores(chart.span_weights, chart.span_weights.index.find(keys))
+        return chart.span_weights.scores(phrase_keys(tokens, start, end))
 
-    raw = scores(chart.token_weights, builder.extractor.rows(tokens, chart.token_weights.index))
+    raw = scores(chart.token_weights, builder.extractor, tokens)
     node = Spans.of([0], [4], [chart.nesting.numbers["pers.ind"]], [0])
-    scored = score_chart(chart.layout, raw, tokens.bounds, score_phrases, node)
+    scored = score_chart(chart.layout, [raw], tokens.bounds, score_phrases, node)
     used = [("top", "", "pers.ind"), ("branch", "pers.ind", "")]
     rules = chart.rules[[chart.nesting.parameters[parameter] for parameter in used]]
     weights = [f.weight for f in explain(accurate, "pers", top=None).features if f[0] == "chart"]

@@ -12,6 +12,7 @@ from support import SARKOZY, blank, demo_examples, spans_of
 
 from spacy_treener import TreenerError
 from spacy_treener.pipeline.handover import HANDOVERS
+from spacy_treener.trees.document import token_nodes
 from spacy_treener.trees.nodes import Node, components, nest
 from spacy_treener.trees.representations import REPRESENTATIONS
 
@@ -135,6 +136,21 @@ def test_predictions_are_one_for_each_doc_and_may_be_edited_before_they_are_set(
             assert spans_of(doc) == spans and doc.spans["sc"].attrs["scores"] == scores
 
 
+def test_the_components_and_their_scores_are_the_trees_wherever_the_crf_was_overruled(decoding):
+    crf, pcfg = (pipe for _, pipe in decoding.pipeline)
+    texts = [example.text.swapcase() for example in demo_examples(decoding, "dev")]
+    docs = list(crf.pipe(map(decoding.make_doc, [SARKOZY, "", *texts]), batch_size=1000))
+    guessed = [spans_of(doc, "components") for doc in docs]
+    docs[0].spans["the crf's"] = kept = docs[0].spans["components"]
+    scores = list(kept.attrs["scores"])
+    for doc in pcfg.pipe(docs, batch_size=1000):
+        tree, innermost = (token_nodes(doc, key) for key in ("sc", "components"))
+        assert innermost == components(tree)
+    assert kept.attrs["scores"] == scores
+    is_same = {own == spans_of(doc, "components") for own, doc in zip(guessed, docs)}
+    assert is_same == {True, False} or pcfg._decoding.decoder == "best-path"
+
+
 def test_a_higher_threshold_trades_recall_for_precision(accurate):
     low, high = (reconfigured(accurate, threshold=t) for t in (0.05, 0.95))
     low, high = (nlp.evaluate(demo_examples(nlp, "test")) for nlp in (low, high))
@@ -143,12 +159,12 @@ def test_a_higher_threshold_trades_recall_for_precision(accurate):
 
 def test_the_lattice_is_freed_with_its_doc(accurate):
     gc.collect()
-    before = len(HANDOVERS)
+    before = sum(map(len, HANDOVERS.values()))
     doc = accurate.get_pipe("treener_crf")(accurate.make_doc(SARKOZY))
-    assert len(HANDOVERS) == before + 1
+    assert sum(map(len, HANDOVERS.values())) == before + 1
     del doc
     gc.collect()
-    assert len(HANDOVERS) == before
+    assert sum(map(len, HANDOVERS.values())) == before
 
 
 @pytest.mark.parametrize("representation", REPRESENTATIONS)

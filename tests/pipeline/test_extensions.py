@@ -5,7 +5,7 @@ import pytest
 import spacy
 from spacy.tokens import Doc, DocBin, Span
 
-from spacy_treener.pipeline.extensions import mark_tree, register_extensions
+from spacy_treener.pipeline.extensions import mark_trees, register_extensions
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def doc():
 
 def add(doc, key):
     doc.spans[key] = [Span(doc, 2, 3, key)]
-    mark_tree(doc, key)
+    mark_trees([doc], key)
 
 
 def followed(words):

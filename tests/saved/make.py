@@ -9,7 +9,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from support import preset_examples, preset_pipeline, spans_of
+from support import padded_examples, preset_examples, preset_pipeline, spans_of
 
 from spacy_treener.storage import FORMAT_VERSION
 from spacy_treener.tasks.presets import preset_names
@@ -19,7 +19,10 @@ folder.mkdir()
 found = {}
 for preset in preset_names():
     nlp = preset_pipeline(preset, prune=0.05)
-    examples = preset_examples(nlp, 20)
+    # Only text that is mostly outside entities gets a gate.
+    examples = (
+        padded_examples(nlp, "train")[:20] if preset == "cascade" else preset_examples(nlp, 20)
+    )
     nlp.initialize(lambda examples=examples: examples)
     nlp.to_disk(folder / preset)
     found[preset] = {example.text: spans_of(nlp(example.text)) for example in examples[:6]}

@@ -49,7 +49,7 @@ def chart_of(weights, forced, **options):
     def score_phrases(start, end):
         return phrases[[PAIRS.index(pair) for pair in zip(start, end)]]
 
-    return layout, score_chart(layout, raw, BOUNDS, score_phrases, forced, **options)
+    return layout, score_chart(layout, [raw[:2], raw[2:]], BOUNDS, score_phrases, forced, **options)
 
 
 def tree_score(weights, nodes):
@@ -118,7 +118,7 @@ def test_candidates_are_every_narrow_span_and_the_best_wide_one_for_each_end(see
     random, width, bounds = np.random.default_rng(seed), 3, np.array([0, 12, 20])
     raw = random.normal(size=(20, 4)).astype(np.float32)
     length = random.normal(size=(1, width + 1)).astype(np.float32)
-    scores = token_scores(raw, np.arange(4, dtype=np.int32).reshape(4, 1, 1), bounds)
+    scores = token_scores([raw], np.arange(4, dtype=np.int32).reshape(4, 1, 1), bounds)
     expected = {}
     for origin, last in zip(bounds, bounds[1:]):
         for j in range(origin + 1, last + 1):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...linear.index import KEY_LIMIT
+from ...linear.hashing import KEY_LIMIT
 from ...storage import State, checked
 from .items import KINDS, MARKERS, Item, Items
 
