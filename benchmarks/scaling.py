@@ -86,7 +86,7 @@ def main() -> None:
             rows += [["One-off compilation (s)", f"{cold - warm:.0f}"]]
         if "processes" in parts:
             words = sum(len(text.split()) for text in texts)
-            repeats = 2_000_000 // words + 1
+            repeats = 8_000_000 // words + 1
             write(map(Document, texts * repeats), source := Path(folder, "in.jsonl"))
             outputs = [Path(folder, f"{n}.jsonl") for n in (1, 2)]
             one, two = (
@@ -99,7 +99,7 @@ def main() -> None:
                     f"{words * repeats / one.wall:,.0f}",
                 ]
             ]
-            rows += [["Speed-up with `--n-process 2`", f"{one.wall / two.wall:.2f}"]]
+            rows += [["Speed-up with `--n-process 2` on 8 million words, start-up included", f"{one.wall / two.wall:.2f}"]]
             rows += [["Same output", "yes" if same else "NO"]]
     print(table(["Measure", model.name], rows))
 

@@ -32,7 +32,7 @@ BY_DOCUMENT |= {"inline", "brackets"}
 _ON_WORDS = {"hipe", "columns", "brackets", "token-json"}
 _WITH_TOKENS = {*_ON_WORDS, "spacy", "prodigy", "spacy-json"}
 
-_BATCH_CHARACTERS, _BATCH_DOCUMENTS = 50_000, 1000
+_BATCH_CHARACTERS, _BATCH_DOCUMENTS = 120_000, 1000
 # In a memory zone spaCy caches nothing, which slows it down. So the first words that a process
 # meets, among them all the common ones, are kept, and only the later ones are freed.
 _WORDS_KEPT = 200_000
