@@ -99,7 +99,12 @@ def main() -> None:
                     f"{words * repeats / one.wall:,.0f}",
                 ]
             ]
-            rows += [["Speed-up with `--n-process 2` on 8 million words, start-up included", f"{one.wall / two.wall:.2f}"]]
+            rows += [
+                [
+                    "Speed-up with `--n-process 2` on 8 million words, start-up included",
+                    f"{one.wall / two.wall:.2f}",
+                ]
+            ]
             rows += [["Same output", "yes" if same else "NO"]]
     print(table(["Measure", model.name], rows))
 

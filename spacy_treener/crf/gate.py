@@ -38,12 +38,12 @@ class Gate:
     ) -> None:
         if len(weights.parts) != len(_OFFSETS):
             raise ValueError("the gate has the wrong width")
-        self._templates, self._weights = templates, weights
+        self._templates, self.weights = templates, weights
         self._plan = extractor.plan(templates)
 
     def lets_through(self, tokens: Tokens) -> np.ndarray:
         """Which tokens may be in an entity."""
-        blocks = sum_weights(self._plan, tokens, self._weights, np.arange(len(tokens)))
+        blocks = sum_weights(self._plan, tokens, self.weights, np.arange(len(tokens)))
         scores = np.concatenate([np.zeros((0, len(_OFFSETS)), np.float32), *blocks])
         return _log_odds(scores, tokens.bounds) > np.log(UNLIKELY / (1 - UNLIKELY))
 
@@ -77,7 +77,7 @@ class Gate:
         return gate if gate.lets_through(tokens).mean() < 1 - _WORTHWHILE else None
 
     def to_state(self) -> State:
-        return {"templates": self._templates, "weights": self._weights.to_state()}
+        return {"templates": self._templates, "weights": self.weights.to_state()}
 
     @classmethod
     def from_state(cls, extractor: Extractor, state: State) -> "Gate":

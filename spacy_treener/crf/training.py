@@ -90,6 +90,9 @@ def fit_tagger(
     summary |= summarise(crf, extractor, train.tokens)
     # A gate that knew only the further examples would shut out the earlier ones' entities.
     gate = Gate.fit(extractor, train) if schedule.gate and start is None else None
+    if schedule.gate and gate is None:
+        why = "after further training" if start else "for so few words that are plainly outside"
+        say(f"{title}: no gate {why}, so every word will be tagged")
     return Tagger(representation, extractor, crf, summary, gate)
 
 

@@ -86,13 +86,10 @@ class Tokens:
         is_edge[self.bounds] = True
         within = ~is_edge[:-1] & ~is_edge[1:]
         at = np.flatnonzero(is_hyphen[self.types] & (self.gaps != _GLUED) & within)
-        is_attached = self.gaps[at - 1] == _GLUED
-        halves = zip(
-            at.tolist(), is_attached.tolist(), *(self.types[at + k].tolist() for k in (-1, 0, 1))
-        )
-        for t, glued, left, hyphen, right in halves:
+        halves = zip(at.tolist(), *(self.types[at + k].tolist() for k in (-1, 0, 1)))
+        for t, left, hyphen, right in halves:
             before, after = self.words[left], self.words[right]
-            attached = glued or self.words[hyphen] != "-"
+            attached = self.gaps[t - 1] == _GLUED or self.words[hyphen] != "-"
             if attached and before.isalpha() and after.isalpha() and after.islower():
                 self.types[t - 1] = self.types[t + 1] = len(self.words)
                 self.words.append(before + after)

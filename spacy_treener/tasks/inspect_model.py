@@ -60,6 +60,7 @@ def _tagger(tagger: Tagger, top: int) -> dict[str, Any]:
             "tags": len(tagger.crf.tags),
             "features": len(weights.keys),
             "weights": len(weights.values),
+            **({"gate_weights": len(tagger.gate.weights.values)} if tagger.gate else {}),
         },
         "features": {
             label: [{"feature": feature, "weight": weight} for feature, weight in found[:top]]

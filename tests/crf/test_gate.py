@@ -9,6 +9,7 @@ from spacy_treener.crf import gate, model
 from spacy_treener.crf.beam import Beam
 from spacy_treener.crf.lattice import lattice_of
 from spacy_treener.crf.trellis import trellis
+from spacy_treener.tasks.inspect_model import inspect_model
 
 
 def trained(examples_for):
@@ -91,6 +92,7 @@ def test_the_gate_is_saved_and_further_training_drops_it(gated, tmp_path):
     loaded, text = spacy.load(tmp_path), f"{PROSE}{SARKOZY}"
     ours, theirs = (nlp(text).spans["sc"].attrs["scores"] for nlp in (gated, loaded))
     assert tagger_of(loaded).gate is not None and ours == theirs
+    assert inspect_model(loaded)["components"]["treener_crf"]["sizes"]["gate_weights"] > 100
     loaded.update(demo_examples(loaded, "dev")[:5])
     assert tagger_of(loaded).gate is None
 
