@@ -98,12 +98,14 @@ def test_the_gradient_equals_finite_differences():
     def slope():
         return gradient(*chart_of(weights, gold.nodes), gold, (len(TOKEN_PARTS), len(SPAN_PARTS)))
 
-    found = slope()
+    found, (_, scored) = slope(), chart_of(weights, gold.nodes)
+    by_pair = np.zeros_like(found.phrases)
+    by_pair[[PAIRS.index(row[:2]) for row in scored.local.rows()]] = found.phrases[scored.phrase]
     dense = [
         np.bincount(places + 1, terms, values.size + 1)[1:].reshape(values.shape)
         for (places, terms), values in zip((found.length, found.rules), weights[2:])
     ]
-    for values, slopes in zip(weights, [found.tokens, found.phrases, *dense]):
+    for values, slopes in zip(weights, [found.tokens, by_pair, *dense]):
         for at in np.ndindex(values.shape):
             values[at] += 0.01
             above = slope().loss
