@@ -16,7 +16,7 @@ def trained_as(system: str) -> str:
 
 
 def use_numpy_blas() -> None:
-    """Multiply with NumPy's BLAS: spaCy's BLIS is four times slower on CPUs it does not know."""
+    """Multiply with NumPy's BLAS: spaCy's BLIS is much slower on CPUs it does not know."""
     from thinc.api import NumpyOps, set_current_ops
 
     set_current_ops(NumpyOps(use_blis=False))
