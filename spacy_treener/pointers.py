@@ -18,7 +18,7 @@ def pointers(_: Any, arrays: Any) -> Any:
     """A tuple with each of its arrays as a pointer, which takes one flat index from 0 up.
 
     A pointer does not keep its array alive, so give only what the kernel's caller has passed. With
-    NUMBA_BOUNDSCHECK=1, the arrays are flattened instead, and every index is checked.
+    NUMBA_BOUNDSCHECK=1, the arrays are flattened instead, so that numba checks the indices.
     """
     if any(isinstance(kind, types.Array) and kind.layout != "C" for kind in arrays):
         return None

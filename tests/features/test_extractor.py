@@ -126,7 +126,7 @@ def test_scores_shared_between_words_equal_the_sums_of_each_tokens_weights(
     parts = [(str(n),) for n in range(width)]
     weights = Weights.from_entries(parts, known[rows], columns, table[rows, columns])
     expected = (keys[:, :, None] == known).sum(axis=1) @ table.astype(float)
-    close = pytest.approx(expected, abs=1e-4 if kind is np.float32 else 5e-3)
+    close = pytest.approx(expected, abs=1e-4 if kind is np.float32 else 2e-3)
     assert np.concatenate(list(extractor.scores(tokens, weights, positions))) == close
     assert weights.scores(keys) == close
 
