@@ -11,6 +11,7 @@ from spacy.tokens import Doc, Span
 from support import DEMO, ROOT, SARKOZY, blank, examples_of, spans_of
 
 from spacy_treener import Document, Node, TreenerError, from_doc, read, score
+from spacy_treener.models.features.view import View
 from spacy_treener.trees.nodes import nest
 
 TEST = list(read(DEMO / "test.xml"))
@@ -184,13 +185,11 @@ def test_a_tokenizers_cuts_between_letters_stay_where_the_entities_need_them():
     assert spans_of(nlp("我住在上海很久了")) == [(3, 5, "town")]
 
 
-@pytest.mark.parametrize(("comma", "inner", "words"), [(" ,", 0, 3), (" ,", 1, 5), (",", 0, 5)])
-def test_compounds_are_one_word_if_the_corpus_keeps_them_whole(comma, inner, words):
-    nlp, nodes = blank(), [Node(0, 8, "org"), Node(0, 3, "org")][: 1 + inner]
-    crf = nlp.add_pipe("treener_crf")
-    nlp.initialize(lambda: examples_of(nlp, [Document(f"ARD-Chef{comma} ja", nodes)]))
-    for text in ("ZDF-Chef, ja", "ZDF-\nChef, ja"):
-        assert len(crf.predict([nlp.make_doc(text)]).tokens) == words
+def test_only_a_view_that_was_saved_so_reads_a_compound_as_one_word():
+    docs = [blank().make_doc(text) for text in ("ZDF-Chef , ja", "ZDF-\nChef , ja")]
+    view = View.fit(docs, [[], []], caseless_too=False)
+    saved = View.from_state(view.to_state() | {"joins_words": 2})
+    assert (len(view.read(docs)), len(saved.read(docs))) == (10, 6)
 
 
 def test_a_required_span_keeps_its_edges_inside_a_word(entries):

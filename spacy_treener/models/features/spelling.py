@@ -21,7 +21,7 @@ LINE, PARAGRAPH, OTHER = 2, 3, 4
 #: No line of wrapped text has more characters than this.
 WIDEST_LINE = 130
 #: What is joined across a tokenizer's cuts: nothing, as Chinese needs; letters and digits; or those
-#: and words with a hyphen between them.
+#: and words with a hyphen between them, which only some saved models of format version 4 do.
 NOTHING, LETTERS, COMPOUNDS = range(3)
 # A line is full if it has this share of the longest line's width. A shorter one was not ended by
 # wrapping.

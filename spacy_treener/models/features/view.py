@@ -10,15 +10,13 @@ from ...errors import TreenerError
 from ...trees.nodes import Node
 from ...util.storage import State, checked
 from .casing import caseless, common_words
-from .spelling import COMPOUNDS, LETTERS, LINE, NOTHING, PARAGRAPH, read_words
+from .spelling import LETTERS, LINE, NOTHING, PARAGRAPH, read_words
 from .tokens import GLUED, SPACE, Tokens
 from .units import Splitter
 
 UNITS = ("auto", "line", "paragraph", "sentence", "doc")
-#: Words are not joined if that would hide the edges of more than this share of the gold nodes.
-_HIDDEN_EDGES = {NOTHING: 1.0, LETTERS: 0.005, COMPOUNDS: 0.001}
-#: Compounds are joined only if the training text has this many whole ones for each other hyphen.
-_FEWEST_COMPOUNDS = 0.2
+#: Letters are not joined if that would hide the edges of more than this share of the gold nodes.
+_HIDDEN_EDGES = 0.005
 #: The training text counts as caseless if a smaller share of its words has an informative capital.
 _CAPITALS = 0.005
 #: The training text counts as pre-tokenised if a smaller share of its commas directly follows a
@@ -52,14 +50,11 @@ class View:
         cls, docs: Sequence[Doc], trees: Sequence[Sequence[Node]], caseless_too: bool
     ) -> "View":
         """Record what the training texts are like. `trees` are on each Doc's tokens."""
-        tokens, layout = read_words(docs, COMPOUNDS)
+        tokens, layout = read_words(docs, joins := LETTERS)
+        if hidden_edges(tokens, trees) > _HIDDEN_EDGES * sum(map(len, trees)):
+            tokens, layout = read_words(docs, joins := NOTHING)
         commas = np.array([word in ",;，" for word in tokens.words], np.bool_)[tokens.types[1:]]
         is_spaced = commas.any() and (layout[:-1][commas] == GLUED).mean() < _GLUED_COMMAS
-        longest = COMPOUNDS if _has_whole_compounds(tokens, is_spaced) else LETTERS
-        for joins in range(longest, NOTHING - 1, -1):
-            tokens, layout = read_words(docs, joins)
-            if hidden_edges(tokens, trees) <= _HIDDEN_EDGES[joins] * sum(map(len, trees)):
-                break
         common = common_words(tokens)
         capitals = np.array([word != word.lower() for word in tokens.words], np.bool_)[tokens.types]
         has_case = (capitals & ~caseless(tokens, layout, common)).mean() > _CAPITALS
@@ -131,13 +126,6 @@ class View:
         common = None if state["common"] is None else checked(state["common"], np.uint32, (None,))
         splitter = state["splitter"] and Splitter.from_state(state["splitter"])
         return cls(**{**state, "common": common, "splitter": splitter})
-
-
-def _has_whole_compounds(tokens: Tokens, is_spaced: bool) -> bool:
-    """Whether the corpus's own tokens, or else the tokenizer's, keep hyphenated words whole."""
-    sizes = np.array([len(word) * ("-" in word) for word in tokens.words], int)[tokens.types]
-    is_whole = (sizes > 1) & (is_spaced | (tokens.ends - tokens.places == 1))
-    return bool(is_whole.sum() > _FEWEST_COMPOUNDS * ((sizes > 0) & ~is_whole).sum())
 
 
 def hidden_edges(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> int:
