@@ -85,6 +85,17 @@ def stock_config(component: str, encoder: str | None) -> Config:
     return config
 
 
+def train_in_bfloat16(nlp: Language) -> None:
+    """Give the transformer the precision that we train in. spaCy offers it only on a GPU."""
+    import torch
+
+    from spacy_treener.models.encoder.fitting.precision import mixed_precision
+
+    pipe: Any = nlp.get_pipe("transformer")
+    layers = pipe.model.transformer.encoder
+    layers.forward = mixed_precision(torch.device("cpu"))(layers.forward)
+
+
 def train(
     component: str, corpus: Path, model: Path, budget: float, encoder: str | None = None
 ) -> dict[str, Any]:
@@ -108,6 +119,8 @@ def train(
     started = time.process_time()
     examples = [example(piece, component) for doc in docs for piece in pieces(doc)]
     optimizer = nlp.initialize(lambda: examples)
+    if encoder:
+        train_in_bfloat16(nlp)
     training = nlp.config.interpolate()["training"]
     batcher = registry.resolve({"batcher": training["batcher"]})["batcher"]
     curve: list[float] = []
