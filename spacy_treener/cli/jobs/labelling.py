@@ -13,6 +13,7 @@ from ...errors import TreenerError
 from ...trees.document import Document
 from ...trees.nodes import Node
 from ...util.files import replacing
+from ...util.maths import log_odds, sigmoid
 from ...util.parallel import in_order
 from ...util.progress import progress, say
 from .executors import processes
@@ -20,6 +21,8 @@ from .tagging import Job, batched, worker
 
 #: The teacher's threshold is lowered to this, so that the student sees doubtful nodes too.
 _LOW_THRESHOLD = 0.15
+#: The teacher's probability that becomes even odds for the student, and the factor on log odds.
+_EVEN, _SHARPNESS = 0.3, 3.0
 _LONGEST = 20_000  # characters in one text
 
 
@@ -50,9 +53,15 @@ def labelled(
 
 
 def read_labelled(files: Sequence[Path]) -> Iterator[Document]:
+    """The labelled texts, with sharper probabilities than the teacher's.
+
+    Given those as they are, a student finds too few nodes.
+    """
     for file in files:
-        for text, nodes in json.loads(file.read_bytes()):
-            yield Document(text, [Node(*node) for node in nodes])
+        for text, rows in json.loads(file.read_bytes()):
+            odds = log_odds(np.array([row[3] for row in rows], float), 1e-3) - log_odds(_EVEN)
+            chances = sigmoid(_SHARPNESS * odds).tolist()
+            yield Document(text, [Node(*row)._replace(score=p) for row, p in zip(rows, chances)])
 
 
 def _pieces(text: str) -> Iterator[Document]:

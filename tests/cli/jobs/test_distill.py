@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import pytest
@@ -6,6 +7,7 @@ from support import DEMO, blank, demo_examples
 
 from spacy_treener import Document, Node, TreenerError, distill, read, write
 from spacy_treener.cli.jobs import distill as job
+from spacy_treener.cli.jobs.labelling import read_labelled
 from spacy_treener.models.features.dataset import Dataset
 from spacy_treener.models.features.settings import FeatureSettings
 from spacy_treener.training.examples import TAUGHT, annotate
@@ -76,3 +78,12 @@ def test_no_label_of_the_teacher_reaches_the_gazetteer_or_a_held_out_part():
     assert extractors[0].fingerprint == extractors[1].fingerprint
     weights = Dataset.for_training(extractors[0], data).supervision.weights
     assert weights[0] == 1 > weights[-1]
+
+
+def test_the_student_gets_sharper_probabilities_in_the_same_order(tmp_path):
+    nodes = [[n, n + 1, "x", p] for n, p in enumerate([0.0, 0.2, 0.3, 0.5, 1.0])]
+    (file := tmp_path / "labels.json").write_text(json.dumps([["abcde", nodes], ["Rien.", []]]))
+    marked, plain = read_labelled([file])
+    none, low, even, high, full = (node.score for node in marked.nodes)
+    assert 0 < none < low < 0.2 and even == pytest.approx(0.5) and 0.9 < high < full < 1
+    assert plain == Document("Rien.")
