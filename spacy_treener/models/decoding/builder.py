@@ -50,6 +50,8 @@ class Builder:
 
     def build(self, batch: DecoderInput, decoding: Decoding) -> Spans:
         """The nodes of each text's best tree, in preorder. Required nodes may still be missing."""
+        if batch.is_empty:
+            return Spans.of()
         if not decoding.stacks:
             return batch.hard.permitted(pcfg_nodes(self.pcfg, batch, decoding, best_only=True))
         return self.decode(batch, decoding, self.calibrated(batch, decoding))
@@ -73,7 +75,8 @@ class Builder:
     def decode(self, batch: DecoderInput, decoding: Decoding, calibrated: Spans) -> Spans:
         """Choose each text's best tree among the `calibrated` nodes, under the constraints."""
         nodes, threshold = self._constrained(batch, decoding, calibrated)
-        nodes = nodes.take(nodes.score > threshold)
+        if not (nodes := nodes.take(nodes.score > threshold)).size:
+            return nodes
         chart = self._chart(batch, decoding, nodes, threshold)
         best = chart.potential[best_items(chart.forest)]
         return nodes.take(np.sort(best[best >= 0]))

@@ -73,6 +73,14 @@ class DecoderInput:
         """Make an input without constraints."""
         return cls(tokens, tagged, HardConstraints(len(tokens)))
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing suggests any node, as is common in one short text."""
+        if self.tagged is None or self.hard.required or self.hard.edited or self.soft.size:
+            return False
+        is_proposed = any(spans.size for spans in self.proposals.values())
+        return not (is_proposed or self.tagged.lattice.segment.any())
+
 
 def scored_spans(nodes: Iterable[Node], numbers: dict[str, int]) -> Spans:
     """The distinct nodes whose labels are in `numbers`. One without a score gets 1."""
