@@ -54,6 +54,7 @@ def main() -> None:
     parser.add_argument("model", type=Path)
     parser.add_argument("corpus", type=Path, help="text to tag, in any format")
     parser.add_argument("--parts", default="long,stream,start,processes")
+    parser.add_argument("--words", type=int, default=8_000_000, help="to tag in processes")
     arguments = parser.parse_args()
     model, parts, rows = arguments.model, arguments.parts.split(","), []
     texts = [document.text for document in read(arguments.corpus)]
@@ -86,7 +87,7 @@ def main() -> None:
             rows += [["One-off compilation (s)", f"{cold - warm:.0f}"]]
         if "processes" in parts:
             words = sum(len(text.split()) for text in texts)
-            repeats = 8_000_000 // words + 1
+            repeats = arguments.words // words + 1
             write(map(Document, texts * repeats), source := Path(folder, "in.jsonl"))
             outputs = [Path(folder, f"{n}.jsonl") for n in (1, 2)]
             one, two = (
@@ -101,7 +102,7 @@ def main() -> None:
             ]
             rows += [
                 [
-                    "Speed-up with `--n-process 2` on 8 million words, start-up included",
+                    f"Speed-up with `--n-process 2` on {words * repeats:,} words, with start-up",
                     f"{one.wall / two.wall:.2f}",
                 ]
             ]

@@ -24,7 +24,7 @@ from .systems import PRESETS, TRANSFORMER_PEER, trained_as
 WARM_UP_WORDS = 5_000
 # The plain recipe and transformers are slow enough to be timed on part of the test set.
 SLOW_WARM_UP_WORDS = 200
-SLOW_TIMED_WORDS = 10_000
+SLOW_TIMED_WORDS = 4_000
 
 
 @dataclass
