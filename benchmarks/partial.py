@@ -34,15 +34,18 @@ def setups(train: Sequence[Document]) -> dict[str, tuple[str, list[Document], bo
     """A title, the training texts, and whether they are partial."""
     chance = Random(0)
     half = [thinned(document, 0.5, chance) for document in train]
-    full = set(chance.sample([n for n, own in enumerate(train) if own.nodes], _TREES))
-    mixed = [own if n in full else flat(own) for n, own in enumerate(train)]
-    return {
+    found = {
         "half": ("Half of the texts, fully marked", list(train[::2]), False),
         "naive": ("Half of the entities marked", half, False),
         "partial": ("The same with `--partial`", half, True),
-        "few": (f"{_TREES} full trees", [train[n] for n in sorted(full)], False),
-        "flat": ("Those and outermost entities, with `--partial`", mixed, True),
     }
+    marked = [n for n, own in enumerate(train) if own.nodes]
+    if len(marked) > _TREES:
+        full = set(chance.sample(marked, _TREES))
+        mixed = [own if n in full else flat(own) for n, own in enumerate(train)]
+        found["few"] = f"{_TREES} full trees", [train[n] for n in sorted(full)], False
+        found["flat"] = "Those and outermost entities, with `--partial`", mixed, True
+    return found
 
 
 def main() -> None:
