@@ -36,6 +36,8 @@ _WITH_TOKENS = {*_ON_WORDS, "spacy", "prodigy", "spacy-json"}
 _EXISTING = "treener_existing"
 
 _BATCH_CHARACTERS, _BATCH_DOCUMENTS = 120_000, 1000
+#: The first batch's size. Each batch then raises that by one part in so many of its own.
+_FIRST_CHARACTERS, _GROWTH = 4000, 12
 # In a memory zone spaCy caches nothing, which slows it down. So the first words that a process
 # meets, among them all the common ones, are kept, and only the later ones are freed.
 _WORDS_KEPT = 200_000
@@ -232,14 +234,18 @@ def run_around(job: Job, documents: Sequence[Document]) -> Batch:
     return worker(job).run_around(documents)
 
 
-def batched(documents: Iterable[Document]) -> Iterator[list[Document]]:
-    """Batches that depend on the input alone, and so not on the number of processes."""
-    batch, size = [], 0
+def batched(documents: Iterable[Document], *, evenly: bool = False) -> Iterator[list[Document]]:
+    """Batches that depend on the input alone, and so not on the number of processes.
+
+    Unless cut `evenly`, they start small and grow, so that a slow pipeline keeps every process busy
+    on a short input too.
+    """
+    batch, size, limit = [], 0, _BATCH_CHARACTERS if evenly else _FIRST_CHARACTERS
     for document in documents:
         batch.append(document)
         size += len(document.text)
-        if size >= _BATCH_CHARACTERS or len(batch) >= _BATCH_DOCUMENTS:
+        if size >= min(limit, _BATCH_CHARACTERS) or len(batch) >= _BATCH_DOCUMENTS:
             yield batch
-            batch, size = [], 0
+            batch, size, limit = [], 0, limit + size // _GROWTH
     if batch:
         yield batch

@@ -180,3 +180,12 @@ def test_wrapped_lines_are_tagged_as_paragraphs(treener, model):
     result = treener("apply", model, "-", "-", input=wrapped)
     assert [record["text"] for record in records(result.stdout)] == [wrapped]
     assert "lines are wrapped" in result.stderr
+
+
+def test_batches_grow_so_that_none_is_a_large_share_of_the_input():
+    documents = [Document("word " * 100, id=str(number)) for number in range(8000)]
+    batches = list(tagging.batched(documents))
+    assert [own for batch in batches for own in batch] == documents
+    even = next(tagging.batched(documents, evenly=True))
+    assert max(map(len, batches)) == len(even) == 240
+    assert max(map(len, tagging.batched(documents[:600]))) < 60
