@@ -17,7 +17,7 @@ from ...util.maths import log_odds, sigmoid
 from ...util.parallel import in_order
 from ...util.progress import progress, say
 from .executors import processes
-from .tagging import Job, batched, worker
+from .tagging import Job, batched, unload, worker
 
 #: The teacher's threshold is lowered to this, so that the student sees doubtful nodes too.
 _LOW_THRESHOLD = 0.15
@@ -45,9 +45,12 @@ def labelled(
 
         spool.seek(0)
         lines = (line for number, line in enumerate(spool) if number in chosen)
-        with processes(job, n_process) as executor:
-            done = in_order(executor, partial(_label, job, folder), lines, 2 * n_process)
-            files, were_there = zip(*progress(done, "Labelling", total=count, unit=" batches"))
+        try:
+            with processes(job, n_process) as executor:
+                done = in_order(executor, partial(_label, job, folder), lines, 2 * n_process)
+                files, were_there = zip(*progress(done, "Labelling", total=count, unit=" batches"))
+        finally:  # The teacher's threshold was changed, and the student needs its memory.
+            unload()
     if any(were_there):
         say(f"  {sum(were_there):,} of {count:,} batches were labelled by an earlier run")
     return list(files)

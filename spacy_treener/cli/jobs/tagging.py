@@ -1,5 +1,6 @@
 """The work of one process: a loaded pipeline that turns batches of documents into output."""
 
+import gc
 import io
 import sys
 import threading
@@ -224,6 +225,12 @@ def worker(job: Job) -> Worker:
             _loaded.clear()
             _loaded[job] = Worker(job)
         return _loaded[job]
+
+
+def unload() -> None:
+    """Free this process's worker. A pipeline has cycles, so that takes a collection."""
+    _loaded.clear()
+    gc.collect()
 
 
 def run_batch(job: Job, documents: Sequence[Document]) -> Batch:

@@ -1,4 +1,5 @@
 import json
+import weakref
 from dataclasses import replace
 
 import pytest
@@ -7,7 +8,8 @@ from support import DEMO, blank, demo_examples
 
 from spacy_treener import Document, Node, TreenerError, distill, read, write
 from spacy_treener.cli.jobs import distill as job
-from spacy_treener.cli.jobs.labelling import read_labelled
+from spacy_treener.cli.jobs import tagging
+from spacy_treener.cli.jobs.labelling import labelled, read_labelled
 from spacy_treener.models.features.dataset import Dataset
 from spacy_treener.models.features.settings import FeatureSettings
 from spacy_treener.training.examples import TAUGHT, annotate
@@ -87,3 +89,10 @@ def test_the_student_gets_sharper_probabilities_in_the_same_order(tmp_path):
     none, low, even, high, full = (node.score for node in marked.nodes)
     assert 0 < none < low < 0.2 and even == pytest.approx(0.5) and 0.9 < high < full < 1
     assert plain == Document("Rien.")
+
+
+def test_the_teacher_is_freed_once_it_has_labelled(model, tmp_path):
+    task = tagging.Job(str(model), "json")
+    teacher = weakref.ref(tagging.worker(task).nlp)
+    assert labelled(task, TRAIN[:3], tmp_path, most_words=1000, n_process=1)
+    assert teacher() is None
