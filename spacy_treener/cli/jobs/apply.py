@@ -78,7 +78,7 @@ def _stream(
         catalog.named(job.format, "write")
         check_target(output, job.format)
     documents = chain(head, documents)
-    batches = batched(documents) if n_process else ([document] for document in documents)
+    batches = batched(documents, growing=True) if n_process else ([own] for own in documents)
     n_process = max(n_process, 1)
     with processes(job, n_process) as executor:
         results = in_order(executor, partial(run_batch, job), batches, 4 * n_process)

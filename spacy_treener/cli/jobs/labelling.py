@@ -32,8 +32,7 @@ def labelled(
     """Label the texts, or an even sample of `most_words`, and return the files in `folder`."""
     with tempfile.TemporaryFile("w+", encoding="utf-8") as spool:
         sizes = []
-        pieces = (piece for document in raw for piece in _pieces(document.text))
-        for batch in batched(pieces, evenly=True):
+        for batch in batched(piece for document in raw for piece in _pieces(document.text)):
             spool.write(json.dumps([document.text for document in batch]) + "\n")
             sizes.append(sum(len(document.text.split()) for document in batch))
         if not sizes:

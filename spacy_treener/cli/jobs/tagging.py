@@ -37,7 +37,7 @@ _WITH_TOKENS = {*_ON_WORDS, "spacy", "prodigy", "spacy-json"}
 _EXISTING = "treener_existing"
 
 _BATCH_CHARACTERS, _BATCH_DOCUMENTS = 120_000, 1000
-#: The first batch's size. Each batch then raises that by one part in so many of its own.
+#: A growing batch holds `_FIRST_CHARACTERS`, plus the characters before it divided by `_GROWTH`.
 _FIRST_CHARACTERS, _GROWTH = 4000, 12
 # In a memory zone spaCy caches nothing, which slows it down. So the first words that a process
 # meets, among them all the common ones, are kept, and only the later ones are freed.
@@ -241,13 +241,12 @@ def run_around(job: Job, documents: Sequence[Document]) -> Batch:
     return worker(job).run_around(documents)
 
 
-def batched(documents: Iterable[Document], *, evenly: bool = False) -> Iterator[list[Document]]:
+def batched(documents: Iterable[Document], *, growing: bool = False) -> Iterator[list[Document]]:
     """Batches that depend on the input alone, and so not on the number of processes.
 
-    Unless cut `evenly`, they start small and grow, so that a slow pipeline keeps every process busy
-    on a short input too.
+    `growing` ones start small, so that a slow pipeline keeps every process busy on a short input.
     """
-    batch, size, limit = [], 0, _BATCH_CHARACTERS if evenly else _FIRST_CHARACTERS
+    batch, size, limit = [], 0, _FIRST_CHARACTERS if growing else _BATCH_CHARACTERS
     for document in documents:
         batch.append(document)
         size += len(document.text)

@@ -184,8 +184,8 @@ def test_wrapped_lines_are_tagged_as_paragraphs(treener, model):
 
 def test_batches_grow_so_that_none_is_a_large_share_of_the_input():
     documents = [Document("word " * 100, id=str(number)) for number in range(8000)]
-    batches = list(tagging.batched(documents))
+    batches = list(tagging.batched(documents, growing=True))
     assert [own for batch in batches for own in batch] == documents
-    even = next(tagging.batched(documents, evenly=True))
+    even = next(tagging.batched(documents))
     assert max(map(len, batches)) == len(even) == 240
-    assert max(map(len, tagging.batched(documents[:600]))) < 60
+    assert max(map(len, tagging.batched(documents[:600], growing=True))) < 60
