@@ -3,10 +3,9 @@
 import argparse
 import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import spacy
 from runs import table
@@ -17,9 +16,9 @@ from spacy_treener import read
 _SENTENCES, _TURNS = 300, 5
 
 
-def seconds(work: Callable[[list[Any]], object], texts: list[Any]) -> float:
+def seconds(work: Iterator[object]) -> float:
     started = time.process_time()
-    work(texts)
+    list(work)
     return time.process_time() - started
 
 
@@ -38,10 +37,7 @@ def one_at_a_time(nlp: Language, texts: Sequence[str]) -> tuple[float, float]:
     cut = (piece for text in texts for piece in re.split(r"(?<=\w{4}[.!?])\s+", text))
     short = [piece for piece in cut if 8 <= len(piece.split()) <= 30][:_SENTENCES]
     pipelines = nlp, untrained_ner(nlp)
-    turns = [
-        [seconds(lambda some, own=own: list(map(own, some)), short) for own in pipelines]
-        for _ in range(_TURNS)
-    ]
+    turns = [[seconds(map(own, short)) for own in pipelines] for _ in range(_TURNS)]
     each = 1e3 * median(ours for ours, _ in turns) / len(short)
     return each, median(ours / theirs for ours, theirs in turns)
 
@@ -55,7 +51,7 @@ def against_the_tokenizer(model: Path, texts: Sequence[str]) -> float:
         started = time.process_time()
         docs = list(map(nlp.make_doc, texts[1:]))
         tokenising = time.process_time() - started
-        ratios.append(1 + seconds(lambda some, own=nlp: list(own.pipe(some)), docs) / tokenising)
+        ratios.append(1 + seconds(nlp.pipe(docs)) / tokenising)
     return median(ratios)
 
 
