@@ -18,7 +18,7 @@ from weasel.cli.run import project_run
 from spacy_treener import Document, Node, TreenerError, read, write
 from spacy_treener.cli.jobs.presets import preset_path
 from spacy_treener.cli.jobs.train import train
-from spacy_treener.models.encoder.encoder import Encoder, Reader
+from spacy_treener.models.encoder.encoder import Reader
 from spacy_treener.models.encoder.settings import DEFAULT_ENCODER
 
 pytestmark = pytest.mark.filterwarnings("error:There is no doc.spans", "ignore:.*among.*advice")
@@ -99,8 +99,8 @@ def test_skipping_reads_less_and_leaves_the_rest_to_the_fast_model(nlp, monkeypa
         docs = list(loaded.pipe(texts, batch_size=batch_size))
         return [spans_of(doc) for doc in docs], sum(read)
 
-    read, real = [], Encoder._encode
-    monkeypatch.setattr(Encoder, "_encode", lambda *a: read.append(len(a[2])) or real(*a))
+    read, real = [], Reader.windows
+    monkeypatch.setattr(Reader, "windows", lambda *a: read.append(len(a[1].start)) or real(*a))
     loaded = pickle.loads(pickle.dumps(nlp))
     encoder = loaded.get_pipe("treener_encoder")
     sentences = [example.text for example in demo_examples(nlp, "test")]

@@ -1,6 +1,7 @@
 """A frozen transformer in int8, which gives each word a vector."""
 
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,10 @@ from .graph import Graph
 from .pieces import Pieces
 
 _LARGEST = float(np.finfo(np.float16).max)
+_BATCH_PIECES = 192
+_LONGEST_WAIT = 8192  # pieces; the vectors of those that overtake a window must be kept
+#: A window's ids, special ones included, and the [words, ids] matrix that pools them.
+_Input = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass
@@ -45,8 +50,7 @@ class Reader:
         numbers = range(len(tokens.bounds) - 1)
         return [Pieces.of(tokens.texts(n, n + 1), self._tokenizer) for n in numbers]
 
-    def windows(self, pieces: Pieces) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Each window's ids, special ones included, and the [words, ids] matrix that pools them."""
+    def windows(self, pieces: Pieces) -> Iterator[_Input]:
         for ids, pooling in pieces.in_windows(self.window, self.context):
             framed = np.array([*self.prefix, *ids, *self.suffix], np.int64)
             yield framed, np.pad(pooling, [(0, 0), (len(self.prefix), len(self.suffix))])
@@ -57,25 +61,51 @@ class Reader:
 
 @dataclass
 class Encoder:
-    """Each window runs alone and unpadded, so that no text can change another's vectors."""
+    """Nothing is padded and each piece is rounded alone, so no text changes another's vectors."""
 
     reader: Reader
     #: [vocabulary, width] the embeddings in int8, and each row's scale.
     embeddings: np.ndarray
     scales: np.ndarray
-    #: From [1, pieces, width] embeddings to [pieces, layers * width] hidden states.
+    #: From [windows, pieces, width] embeddings to [windows * pieces, layers * width] states.
     graph: Graph
     layers: int
 
     def vectors(self, texts: Iterable[Pieces]) -> Generator[np.ndarray, None, None]:
         """The [words, layers * width] vectors in float16, a window's words at a time."""
         windows = (window for pieces in texts for window in self.reader.windows(pieces))
-        return in_threads(lambda window: self._encode(*window), windows)
+        done: dict[int, np.ndarray] = {}
+        due = 0
+        with closing(in_threads(self._encode, self._batches(windows))) as results:
+            for result in results:
+                done |= result
+                while due in done:
+                    yield done.pop(due)
+                    due += 1
 
-    def _encode(self, ids: np.ndarray, pooling: np.ndarray) -> np.ndarray:
-        (states,) = self.graph((self.embeddings[ids] * self.scales[ids, None])[None])
+    def _batches(self, windows: Iterable[_Input]) -> Iterator[dict[int, _Input]]:
+        """Number the windows, and gather short ones of equal length to read the weights once."""
+        room, read = _BATCH_PIECES if self.graph.takes_batches else 0, 0
+        # For each length, the batch and when it is due. The oldest comes first.
+        waiting: dict[int, tuple[dict[int, _Input], int]] = {}
+        for number, window in enumerate(windows):
+            read += (length := len(window[0]))
+            batch, _ = waiting.setdefault(length, ({}, read + _LONGEST_WAIT))
+            batch[number] = window
+            if (len(batch) + 1) * length > room:
+                yield waiting.pop(length)[0]
+            while waiting and waiting[oldest := next(iter(waiting))][1] <= read:
+                yield waiting.pop(oldest)[0]
+        yield from (batch for batch, _ in waiting.values())
+
+    def _encode(self, batch: dict[int, _Input]) -> dict[int, np.ndarray]:
+        ids = np.stack([ids for ids, _ in batch.values()])
+        (states,) = self.graph(self.embeddings[ids] * self.scales[ids, None])
         # A sparse product is faster than a dense one, and does not depend on the BLAS's threads.
-        return (csr_array(pooling) @ states).clip(-_LARGEST, _LARGEST).astype(np.float16)
+        return {
+            number: (csr_array(pooling) @ own).clip(-_LARGEST, _LARGEST).astype(np.float16)
+            for (number, (_, pooling)), own in zip(batch.items(), np.split(states, len(ids)))
+        }
 
     def to_state(self) -> State:
         return {

@@ -13,6 +13,8 @@ class Graph:
         # It is opened at once, so that processes that are forked later share its weights.
         self._session = open_session(data)
         self._names = [given.name for given in self._session.get_inputs()]
+        #: Whether the first axis of the first input may have any size.
+        self.takes_batches = not isinstance(self._session.get_inputs()[0].shape[0], int)
 
     def __call__(self, *inputs: np.ndarray) -> list[np.ndarray]:
         return self._session.run(None, dict(zip(self._names, inputs)))

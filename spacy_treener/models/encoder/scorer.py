@@ -66,7 +66,7 @@ class SpanScorer:
         total = np.zeros(1)
         for window, seen in _sliding(vectors, windows(len(features), _WINDOW, _CONTEXT)):
             margins = [(int(window.first == 0), int(window.last == len(features))), (0, 0)]
-            inputs = seen.astype(np.float32), features[window.first : window.last]
+            inputs = seen, features[window.first : window.last]
             states = self.words(*(np.pad(values, margins)[None] for values in inputs))
             offset = margins[0][0] - window.first
             opening, closing, inside = (
@@ -104,7 +104,8 @@ def mean_nodes(
         The nodes that any scorer finds likely, in preorder, with their mean probability.
     """
     # The scorers go through the text side by side, so that its vectors need not be kept.
-    readers = (s._edges(features, own) for s, own in zip(scorers, tee(vectors, len(scorers))))
+    copies = tee((block.astype(np.float32) for block in vectors), len(scorers))
+    readers = (s._edges(features, own) for s, own in zip(scorers, copies))
     edges = zip(*zip(*readers))
     found = Spans.joined([s._nodes(own) for s, own in zip(scorers, edges)]).summed()
     return found._replace(score=found.score / len(scorers))

@@ -14,6 +14,7 @@ from tiny_encoders import KINDS, POSITIONS, tiny_encoder
 from spacy_treener import TreenerError
 from spacy_treener.models.encoder.cache import VectorCache
 from spacy_treener.models.encoder.encoder import Reader
+from spacy_treener.models.encoder.graph import Graph
 from spacy_treener.models.encoder.settings import EncoderSettings
 from spacy_treener.models.features.view import View
 
@@ -99,6 +100,39 @@ def test_a_word_broken_at_a_line_end_is_read_whole():
     assert broken.ids.tolist() == whole.ids.tolist()
     assert broken.start.tolist() == whole.start[[0, 1, 1, 1, 2]].tolist()
     assert len(set(repeated.start)) == 4
+
+
+def short_texts(count):
+    words, random = PROSE.split() * 9, np.random.default_rng(0)
+    sizes = [len(words), 17, *random.integers(1, 5, count)]
+    return [" ".join(random.choice(words, size)) for size in sizes]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_short_texts_are_read_in_batches_that_change_no_vector(kind, monkeypatch):
+    encoder, texts = encoder_of(kind), short_texts(150)
+    alone = np.concatenate([vectors(encoder, text) for text in texts])
+    calls, real = [], Graph.__call__
+    monkeypatch.setattr(Graph, "__call__", lambda *given: calls.append(1) or real(*given))
+    assert np.array_equal(np.concatenate(list(encoder.vectors(pieces_of(encoder, *texts)))), alone)
+    assert len(calls) < len(texts) / 2
+
+
+def test_a_window_of_a_rare_length_does_not_hold_back_the_stream():
+    encoder = encoder_of("wordpiece")
+    texts = iter(pieces_of(encoder, PROSE[:60], *["le"] * 20_000))
+    next(encoder.vectors(texts))
+    assert next(texts, None) is not None
+
+
+def test_an_encoder_that_batches_inexactly_reads_each_window_alone():
+    from spacy_treener.models.encoder.fitting.export import frozen
+
+    model = pretrained(tiny_encoder())
+    model.register_forward_pre_hook(lambda _, given: given[0] + given[0].mean(0))
+    encoder, texts = frozen(model), short_texts(20)
+    alone = np.concatenate([vectors(encoder, text) for text in texts])
+    assert np.array_equal(np.concatenate(list(encoder.vectors(pieces_of(encoder, *texts)))), alone)
 
 
 def test_the_cache_encodes_each_text_once(monkeypatch):

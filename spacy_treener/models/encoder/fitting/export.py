@@ -2,7 +2,8 @@
 
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -21,9 +22,9 @@ _ROWS_AT_ONCE = 8192
 
 
 def export(
-    module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], axis: int, path: Path
+    module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], axes: Sequence[int], path: Path
 ) -> None:
-    """Trace a module on example inputs, whose size along `axis` may vary, and write its graph."""
+    """Trace a module on example inputs, whose size along `axes` may vary, and write its graph."""
     with warnings.catch_warnings(), torch.no_grad():
         warnings.simplefilter("ignore")
         torch.onnx.export(
@@ -31,16 +32,16 @@ def export(
             tuple(inputs.values()),
             str(path),
             input_names=list(inputs),
-            dynamic_axes={name: {axis: "length"} for name in inputs},
+            dynamic_axes={name: {axis: f"size{axis}" for axis in axes} for name in inputs},
             opset_version=_OPSET,
             dynamo=False,
         )
 
 
 def graph_of(module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], axis: int) -> Graph:
-    """A small module's graph, at full precision. The arguments are those of `export`."""
+    """A small module's graph, at full precision, for inputs of any size along `axis`."""
     with tempfile.TemporaryDirectory() as folder:
-        export(module, inputs, axis, path := Path(folder, "graph.onnx"))
+        export(module, inputs, [axis], path := Path(folder, "graph.onnx"))
         return Graph(path.read_bytes())
 
 
@@ -53,9 +54,9 @@ def frozen(pretrained: Pretrained, *, int8: bool = True) -> Encoder:
     probe = table[[*reader.prefix, *ids.tolist(), *reader.suffix]][None]
     refusal = f"The encoder {pretrained.name} cannot be converted to ONNX: choose another."
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            export(pretrained, {"embedded": probe[:, :7]}, 1, path := Path(folder, "graph.onnx"))
-            graph = Graph(quantised(path, probe.numpy()) if int8 else path.read_bytes())
+        graph = _converted(pretrained, probe, int8, axes=(0, 1))
+        if not _batches_exactly(graph, probe.numpy()):
+            graph = _converted(pretrained, probe, int8, axes=(1,))
         with torch.no_grad():
             expected = pretrained(probe).numpy()
         error = np.linalg.norm(graph(probe.numpy())[0] - expected) / np.linalg.norm(expected)
@@ -74,3 +75,20 @@ def frozen(pretrained: Pretrained, *, int8: bool = True) -> Encoder:
     else:
         embeddings, scales = table.numpy(), np.ones(len(table), np.float32)
     return Encoder(reader, embeddings, scales, graph, len(pretrained.layers))
+
+
+def _converted(
+    pretrained: Pretrained, probe: torch.Tensor, int8: bool, axes: Sequence[int]
+) -> Graph:
+    with tempfile.TemporaryDirectory() as folder:
+        export(pretrained, {"embedded": probe[:, :7]}, axes, path := Path(folder, "graph.onnx"))
+        return Graph(quantised(path, probe.numpy()) if int8 else path.read_bytes())
+
+
+def _batches_exactly(graph: Graph, probe: np.ndarray) -> bool:
+    """Whether windows get the very same states in a batch as alone. Tracing does not ensure it."""
+    windows = np.stack([probe[0, :7], probe[0, -7:], probe[0, 6::-1]])
+    with suppress(Exception):
+        alone = np.concatenate([graph(window[None])[0] for window in windows])
+        return np.array_equal(graph(windows)[0], alone)
+    return False

@@ -7,6 +7,7 @@ as in SmoothQuant (Xiao et al., 2022).
 """
 
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import onnx
@@ -51,7 +52,7 @@ def quantised(path: Path, probe: np.ndarray) -> bytes:
     inputs = list(dict.fromkeys(node.input[0] for node in model.graph.node if is_product(node)))
     smoothing = dict(zip(inputs, _smoothing(model, inputs, probe, path.with_name("probed.onnx"))))
     new = _Builder()
-    rounded_inputs: dict[str, tuple[str, str]] = {}
+    rounded_inputs: dict[str, _Rounded] = {}
     for node in model.graph.node:
         if not is_product(node):
             new.nodes.append(node)
@@ -60,7 +61,7 @@ def quantised(path: Path, probe: np.ndarray) -> bytes:
         if source not in rounded_inputs:
             rounded_inputs[source] = new.rounded_rows(source, smoothing[source])
         weights = numpy_helper.to_array(stored[name], str(path.parent))
-        new.product(*rounded_inputs[source], weights * smoothing[source][:, None], node.output[0])
+        new.product(rounded_inputs[source], weights * smoothing[source][:, None], node.output[0])
     used = {name for node in new.nodes for name in node.input}
     for name in filter(used.__contains__, stored):
         new.constant(numpy_helper.to_array(stored[name], str(path.parent)), name)
@@ -84,6 +85,14 @@ def _smoothing(
     return [np.sqrt(np.maximum(size, np.median(size) + _TINY)) for size in sizes]
 
 
+class _Rounded(NamedTuple):
+    """The names of a value as a matrix in uint8, of its rows' scales, and of its leading axes."""
+
+    rows: str
+    scales: str
+    shape: str
+
+
 class _Builder:
     def __init__(self) -> None:
         self.nodes: list[onnx.NodeProto] = []
@@ -96,23 +105,28 @@ class _Builder:
         self.constants.append(numpy_helper.from_array(value, name))
         return name
 
-    def node(self, kind: str, *inputs: str, output: str = "", domain: str | None = None) -> str:
+    def node(self, kind: str, *inputs: str, output: str = "", **attributes: Any) -> str:
         output = output or f"int8/value{len(self.nodes)}"
-        self.nodes.append(helper.make_node(kind, inputs, [output], domain=domain))
+        self.nodes.append(helper.make_node(kind, inputs, [output], **attributes))
         return output
 
-    def rounded_rows(self, source: str, smoothing: np.ndarray) -> tuple[str, str]:
-        """Add the nodes that round a value, and return the names of the result and its scales."""
-        smooth = self.node("Mul", source, self.constant(1 / smoothing))
-        largest = self.node("ReduceMax", self.node("Abs", smooth), self.constant(np.array([-1])))
-        largest = self.node("Max", largest, self.constant(np.array(_TINY, np.float32)))
+    def rounded_rows(self, source: str, smoothing: np.ndarray) -> _Rounded:
+        """Add the nodes that round a value. Only two of them write anything of its size."""
+        matrix = self.node("Reshape", source, self.constant(np.array([-1, len(smoothing)])))
+        smooth = self.node("Mul", matrix, self.constant(1 / smoothing))
+        last, tiny = self.constant(np.array([-1])), self.constant(np.array(_TINY, np.float32))
+        highest, lowest = (self.node(kind, smooth, last) for kind in ("ReduceMax", "ReduceMin"))
+        largest = self.node("Max", highest, self.node("Neg", lowest), tiny)
         scales = self.node("Div", largest, self.constant(np.array(127, np.float32)))
-        scaled = self.node("Div", smooth, scales)
-        return self.node("QuantizeLinear", scaled, self._one, self._zero_point), scales
+        flat = self.node("Reshape", scales, last)
+        zero_points = self.node("Expand", self._zero_point, self.node("Shape", flat))
+        rows = self.node("QuantizeLinear", smooth, flat, zero_points, axis=0)
+        return _Rounded(rows, scales, self.node("Shape", source, end=-1))
 
-    def product(self, rows: str, row_scales: str, weights: np.ndarray, output: str) -> None:
+    def product(self, given: _Rounded, weights: np.ndarray, output: str) -> None:
         """Add the nodes that multiply rounded rows by weights."""
         columns, column_scales = map(self.constant, rounded_weights(weights))
-        inputs = rows, columns, self._one, column_scales, self._zero_point
+        inputs = given.rows, columns, self._one, column_scales, self._zero_point
         unscaled = self.node("MatMulIntegerToFloat", *inputs, domain="com.microsoft")
-        self.node("Mul", unscaled, row_scales, output=output)
+        shape = self.node("Concat", given.shape, self.constant(np.array(weights.shape[1:])), axis=0)
+        self.node("Reshape", self.node("Mul", unscaled, given.scales), shape, output=output)
