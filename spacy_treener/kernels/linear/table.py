@@ -57,16 +57,35 @@ class Table(NamedTuple):
             if ends.max(initial=0) >> shift < _PLACES:
                 break
         begins, cells = ends - room, aligned(int(ends.max(initial=whole)), values.dtype)
-        cells[begins[~dense]] = lengths[~dense]
-        is_whole = np.repeat(dense, lengths)
-        pairs = np.repeat(begins + 2 - 2 * (np.cumsum(lengths) - lengths) * ~dense, lengths)
-        pairs += np.where(is_whole, columns.astype(np.int64) - 2, np.arange(0, 2 * len(values), 2))
-        cells[pairs], cells[pairs[~is_whole] - 1] = values, columns[~is_whole]
         slots = Index(keys).slots
-        used = np.flatnonzero(slots)
-        rows = slots[used] & ROW_MASK
-        slots[used] ^= rows ^ (begins >> shift).astype(np.uint64)[rows]
+        _place(slots, begins >> shift)
+        _fill(cells, begins, dense, (lengths, columns, values))
         return cls(slots, shift, cells, sparse, unit, width)
+
+
+@kernel
+def _place(slots: np.ndarray, places: np.ndarray) -> None:
+    """Replace the row number in each slot by that row's place."""
+    for at in range(len(slots)):
+        if slots[at]:
+            slots[at] = (slots[at] & ~ROW_MASK) | np.uint64(places[slots[at] & ROW_MASK])
+
+
+@kernel
+def _fill(
+    cells: np.ndarray, begins: np.ndarray, dense: np.ndarray, rows: tuple[np.ndarray, ...]
+) -> None:
+    lengths, columns, values = rows
+    entry = 0
+    for row, begin in enumerate(begins):
+        if not dense[row]:
+            cells[begin] = lengths[row]
+        for k in range(lengths[row]):
+            if dense[row]:
+                cells[begin + columns[entry]] = values[entry]
+            else:
+                cells[begin + 1 + 2 * k], cells[begin + 2 + 2 * k] = columns[entry], values[entry]
+            entry += 1
 
 
 class Shared(NamedTuple):
