@@ -1,9 +1,12 @@
 """Scored spans as parallel arrays: what goes into the chart, and what comes out of it."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+
+_int32 = partial(np.ascontiguousarray, dtype=np.int32)
 
 
 class Spans(NamedTuple):
@@ -15,8 +18,7 @@ class Spans(NamedTuple):
 
     @classmethod
     def of(cls, start: Any = (), end: Any = (), label: Any = (), score: Any = ()) -> "Spans":
-        numbers = (np.ascontiguousarray(column, np.int32) for column in (start, end, label))
-        return cls(*numbers, np.ascontiguousarray(score, np.float64))  # type: ignore[call-arg]
+        return cls(_int32(start), _int32(end), _int32(label), np.ascontiguousarray(score, float))
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[float]]) -> "Spans":
@@ -61,11 +63,11 @@ class Spans(NamedTuple):
 
 def rows_of(columns: Iterable[np.ndarray], which: np.ndarray | slice) -> list[np.ndarray]:
     if isinstance(which, np.ndarray) and which.dtype == np.bool_:
-        which = np.flatnonzero(which)  # once, rather than for each column
+        which = which.nonzero()[0]  # once, rather than for each column
     return [column[which] for column in columns]
 
 
 def covering(spans: Spans, length: int) -> np.ndarray:
     """How many of the spans cover each token."""
     opened = np.bincount(spans.start, minlength=length + 1)
-    return np.cumsum(opened - np.bincount(spans.end, minlength=length + 1))[:-1]
+    return (opened - np.bincount(spans.end, minlength=length + 1)).cumsum()[:-1]

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..kernels.chart import Chart, Search, parse
 from ..kernels.grammar import NONE, ROOT, compile_grammar
+from ..kernels.jit import kernel
 from ..kernels.spans import Spans
 from ..trees.nodes import Node, parents
 
@@ -98,11 +99,9 @@ class Nesting:
         is_cut = np.zeros(bounds[-1] + 1, np.bool_)
         is_cut[bounds] = is_cut[candidates.start] = is_cut[candidates.end] = True
         cuts, number = np.flatnonzero(is_cut), np.cumsum(is_cut) - 1
-        first, count = number[candidates.start], number[candidates.end] - number[candidates.start]
-        count = np.where(self.branches[candidates.label] & (count > 1), count, 0)
-        stretch = np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
-        pairs = np.sort(stretch * len(self.labels) + np.repeat(candidates.label, count))
-        stretch, label = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(self.labels))
+        is_filler = np.zeros((len(cuts), len(self.labels)), np.bool_)
+        _mark_fillers(candidates, number, self.branches, is_filler)
+        stretch, label = np.divmod(np.flatnonzero(is_filler), len(self.labels))
         spans = Spans.of(cuts[stretch], cuts[stretch + 1], label, np.zeros(len(label)))
         return cuts, Fillers(spans, len(cuts) - 1 + candidates.size)
 
@@ -128,3 +127,13 @@ class Nesting:
         if weights is not None:
             grammar = grammar._replace(weight=np.append(weights, np.float32(0))[self.parameter])
         return parse(grammar, segments, bounds, candidates, Search(True, 2 * width), uncrossable)
+
+
+@kernel
+def _mark_fillers(
+    candidates: Spans, number: np.ndarray, branches: np.ndarray, is_filler: np.ndarray
+) -> None:
+    """Mark the stretches of each candidate that has several, under its label if that branches."""
+    for start, end, label in zip(candidates.start, candidates.end, candidates.label):
+        if branches[label] and number[end] - number[start] > 1:
+            is_filler[number[start] : number[end], label] = True

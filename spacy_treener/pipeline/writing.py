@@ -53,7 +53,7 @@ class Found(Sequence[Prediction]):
         if len(start) and _shares_a_token(tokens, np.append(start, end)):
             start, end, label, scores = _on_whole_tokens(tokens, Spans.of(*spans), is_tree)
         first, last = tokens.characters[start, 0], tokens.characters[end - 1, 1]
-        table = np.stack([tokens.places[start], tokens.ends[end - 1], first, last, label])
+        table = np.array([tokens.places[start], tokens.ends[end - 1], first, last, label])
         return cls(table, labels, scores, np.searchsorted(start, tokens.doc_bounds))
 
     @classmethod
@@ -151,7 +151,7 @@ def _shares_a_token(tokens: Tokens, edges: np.ndarray) -> bool:
     """Whether any of the edges lies between two words that share one of their Doc's tokens."""
     edges = edges[(edges > 0) & (edges < len(tokens))]
     shared = edges[tokens.ends[edges - 1] > tokens.places[edges]]
-    return bool((tokens.doc_bounds[np.searchsorted(tokens.doc_bounds, shared)] != shared).any())
+    return bool((tokens.doc_bounds[tokens.doc_bounds.searchsorted(shared)] != shared).any())
 
 
 def _on_whole_tokens(tokens: Tokens, spans: Spans, is_tree: bool) -> Spans:

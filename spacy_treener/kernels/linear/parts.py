@@ -4,6 +4,7 @@ One token's columns would have to be gathered one by one. So a run of tokens is 
 where a column is one vector, and the sums are turned back.
 """
 
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,9 +27,9 @@ class PartSums(NamedTuple):
     @classmethod
     def of(cls, labels: int, width: int) -> "PartSums":
         stride, wide = labels + -labels % LANES, width + -width % TILE
-        edges = np.cumsum([stride, wide + 1, wide + 1, TILE]) * RUN
+        edges = [*accumulate(RUN * size for size in (0, stride, wide + 1, wide + 1, TILE))]
         zeros = aligned(edges[-1], np.float32)
-        own, rows, columns, sums = (zeros[a:b] for a, b in zip([0, *edges], edges))
+        own, rows, columns, sums = (zeros[a:b] for a, b in pairwise(edges))
         return cls(own, stride, rows, columns, sums)
 
 

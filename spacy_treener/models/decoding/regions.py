@@ -16,7 +16,7 @@ _UNGUIDED_MARGIN = 12
 def regions(batch: DecoderInput, context: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Blocks of token positions, each with the bounds of its unbroken stretches."""
     bounds, length = batch.tokens.bounds, len(batch.tokens)
-    parts = [(batch.hard.spans({}), _UNGUIDED_MARGIN)]
+    parts = [(batch.hard.spans({}), _UNGUIDED_MARGIN)] if batch.hard.required else []
     if batch.tagged is not None:
         lattice = batch.tagged.lattice
         parts.append((Spans(*lattice[:4]).take(lattice.segment > 0), context))

@@ -33,10 +33,12 @@ def caseless(tokens: Tokens, layout: np.ndarray, common: np.ndarray) -> np.ndarr
         np.fromiter(map(test, tokens.words), np.bool_, size)[tokens.types]
         for test in (str.islower, str.isupper, str.istitle, lambda word: word != word.lower())
     )
-    lines, paragraphs = (
-        np.union1d(tokens.doc_bounds, np.flatnonzero(ends) + 1)
-        for ends in ((layout == LINE) | (layout == PARAGRAPH), layout == PARAGRAPH)
-    )
+    is_edge = np.zeros(len(tokens) + 1, np.bool_)
+    is_edge[tokens.doc_bounds] = True
+    is_edge[1:] |= layout == PARAGRAPH
+    paragraphs = np.flatnonzero(is_edge)
+    is_edge[1:] |= layout == LINE
+    lines = np.flatnonzero(is_edge)
 
     def count(marks: np.ndarray, cuts: np.ndarray = lines) -> np.ndarray:
         return np.add.reduceat(marks, cuts[:-1], dtype=np.int64)
@@ -48,7 +50,7 @@ def caseless(tokens: Tokens, layout: np.ndarray, common: np.ndarray) -> np.ndarr
 
     # German nouns and lists of names are capitalised too, so Title Case is recognised by capitals
     # on words that are usually in lower case.
-    opens_word = np.roll(layout, 1) != GLUED
+    opens_word = np.append(False, layout[:-1] != GLUED)
     opens_word[lines[:-1]] = False
     suspect = ~found & (4 * count(lower & opens_word) < count(capital & opens_word))
     if suspect.any():

@@ -141,7 +141,7 @@ class Extractor:
             initials = tokens.by_word[:, self._names.index("initial")]
             lower, upper, *stops = self._classes
             case = (initials == lower).astype(np.int8) + 2 * (initials == upper).astype(np.int8)
-            is_stop = np.isin(initials, stops)[tokens.types]
+            is_stop = (initials[:, None] == stops).any(1)[tokens.types]
             yield document.elsewhere(stems, case[tokens.types], is_stop, tokens.bounds)
         for tag in self.tags:
             yield tag_values(docs, tokens, tag)

@@ -55,14 +55,14 @@ class Splitter:
     @classmethod
     def fit(cls, tokens: Tokens, layout: np.ndarray) -> "Splitter | None":
         """Fit a splitter, or return None if the texts are running text or too few."""
-        from scipy.sparse import csr_matrix
-        from sklearn.linear_model import LogisticRegression
-
         bounds = np.unique(tokens.bounds)
         at = np.flatnonzero(layout != GLUED)[:-1][:_MOST_CASES]
         is_cut, sizes = np.isin(at + 1, bounds), np.diff(bounds)
         if len(sizes) < _FEWEST_TEXTS or np.median(sizes) > _SHORT or len(set(is_cut)) < 2:
             return None
+        from scipy.sparse import csr_matrix
+        from sklearn.linear_model import LogisticRegression  # It takes a second to import.
+
         slots = _slots(tokens, at, bounds[[0, -1]])
         offsets = np.arange(0, slots.size + 1, len(_TEMPLATES))
         features = csr_matrix((np.ones(slots.size), slots.ravel(), offsets), (len(at), _SLOTS))
