@@ -16,7 +16,6 @@ from .cache import VectorCache
 from .encoder import Encoder
 from .extras import require_extra
 from .scorer import SpanScorer, mean_nodes, word_features
-from .skipping import runs
 
 
 @dataclass
@@ -41,23 +40,25 @@ class EncoderModel:
     def predict(self, tokens: Tokens, wanted: np.ndarray | None = None) -> Spans:
         """The likely nodes of a batch of texts, with their probabilities. They may cross.
 
-        If only some words are `wanted`, each run of them is read as a text of its own.
+        If only some words are `wanted`, those of a text are read end to end. That is more
+        accurate than reading each run of them alone. No node spans the words that were left out.
         """
         wanted = np.ones(len(tokens), np.bool_) if wanted is None else wanted
         features, bounds = word_features(tokens), tokens.bounds.tolist()
-        parts = [
-            (first + start, first + end, pieces.part(start, end))
+        texts = [
+            (first + words, pieces.only(words))
             for pieces, first, last in zip(self.encoder.reader.texts(tokens), bounds, bounds[1:])
-            for start, end in runs(wanted[first:last])
+            if len(words := np.flatnonzero(wanted[first:last]))
         ]
-        cached = [self.cache.get(pieces) if self.cache else None for *_, pieces in parts]
-        new = (pieces for (*_, pieces), known in zip(parts, cached) if known is None)
+        cached = [self.cache.get(pieces) if self.cache else None for _, pieces in texts]
+        new = (pieces for (_, pieces), known in zip(texts, cached) if known is None)
         found = [Spans.of()]
-        # One stream serves all the parts, so that short ones keep every core busy too.
+        # One stream serves all the texts, so that short ones share batches and cores.
         with closing(self.encoder.vectors(new)) as blocks:
-            for (first, last, _), known in zip(parts, cached):
-                vectors = blocks if known is None else [known]
-                found.append(mean_nodes(self.scorers, features[first:last], vectors).shifted(first))
+            for (at, _), known in zip(texts, cached):
+                nodes = mean_nodes(self.scorers, features[at], blocks if known is None else [known])
+                placed = Spans.of(at[nodes.start], at[nodes.end - 1] + 1, nodes.label, nodes.score)
+                found.append(placed.take(placed.end - placed.start == nodes.end - nodes.start))
         return Spans.joined(found)
 
     def to_state(self) -> State:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ...kernels.spans import Spans, covering
 from ..features.tokens import Tokens
 
 if TYPE_CHECKING:
@@ -58,12 +59,14 @@ class Pieces(NamedTuple):
         end = np.maximum(np.searchsorted(offsets[:, 0], bounds[:, 1]), start + 1)
         return cls(np.array(ids, np.int64), start, end)
 
-    def part(self, first: int, last: int) -> "Pieces":
-        """The words from `first` up to `last`, as a text of their own."""
-        if last - first == len(self.start):
+    def only(self, words: np.ndarray) -> "Pieces":
+        """The words at these ascending places, end to end as one text."""
+        if len(words) == len(self.start):
             return self
-        start, end = self.start[first:last], self.end[first:last]
-        return Pieces(self.ids[start[0] : end[-1]], start - start[0], end - start[0])
+        start, end = self.start[words], self.end[words]
+        is_kept = covering(Spans(start, end, start, start), len(self.ids)) > 0
+        before = np.append(0, np.cumsum(is_kept))
+        return Pieces(self.ids[is_kept], before[start], before[end])
 
     def in_windows(self, size: int, margin: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Each window's ids, and the [words, ids] matrix that averages them into its words."""

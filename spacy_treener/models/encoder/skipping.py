@@ -32,9 +32,3 @@ def doubtful(nodes: Spans, bounds: np.ndarray, skip: float) -> np.ndarray:
     is_joined = covering(plausible._replace(start=plausible.start + 1), length) > 0
     segment = np.cumsum(~is_joined)
     return (np.bincount(segment, is_doubtful) > 0)[segment]
-
-
-def runs(marks: np.ndarray) -> list[tuple[int, int]]:
-    """The start and end of each run of marked words."""
-    edges = np.flatnonzero(np.diff(marks, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2]))

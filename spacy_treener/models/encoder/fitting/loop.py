@@ -72,10 +72,7 @@ def computed(
             for words in np.split(row, np.flatnonzero(row == EDGE)):
                 if len(words := words[words != EDGE]):
                     text = np.searchsorted(bounds, words[0], "right") - 1
-                    first = words[0] - bounds[text]
-                    windows += pretrained.reader.windows(
-                        texts[text].part(first, first + len(words))
-                    )
+                    windows += pretrained.reader.windows(texts[text].only(words - bounds[text]))
         ids = nn.utils.rnn.pad_sequence([torch.from_numpy(w[0]) for w in windows], batch_first=True)
         mask = torch.arange(ids.shape[1]) < torch.tensor([len(w[0]) for w in windows])[:, None]
         embedded = pretrained.embeddings[ids.to(device)]
