@@ -113,4 +113,5 @@ class ComponentTagger(Paired, Featured):
     def _estimator(self) -> TaggerEstimator:
         settings = self._features, self._trainer, self._schedule
         representation = get_representation(self.representation)
-        return TaggerEstimator(self.name, self._seed(), representation, *settings)
+        head_start = (builder := self._partner()) and builder._head_start()
+        return TaggerEstimator(self.name, self._seed(), representation, *settings, head_start)

@@ -17,6 +17,7 @@ from ..models.decoding.settings import DECODERS, PCFG, SPAN_CRF, Decoding
 from ..models.pruning import TreePruning
 from ..models.span_crf.training import SpanCrfSchedule
 from ..training.builder import CRF, BuilderEstimator
+from ..training.head_start import HeadStart
 from ..trees.nodes import Node, nest
 from ..trees.representations import get_representation
 from ..util.settings import overridden, require
@@ -280,6 +281,11 @@ class TreeBuilder(Paired):
         settings = get_representation(self.representation), self._decoding, self._schedule
         inputs = self._partner() is not None, self._sources(), fitted
         return BuilderEstimator(self.name, self._seed(), *settings, *inputs)
+
+    def _head_start(self) -> HeadStart | None:
+        """What the CRF needs to begin training the span CRF, if one is to be trained."""
+        is_wanted = self._decoding.decoder == "scored" and self.name not in self._nlp.disabled
+        return HeadStart(self.name, self._schedule, self._seed()) if is_wanted else None
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
         """Load a model that `to_disk` saved, and check that it suits the CRF before it.

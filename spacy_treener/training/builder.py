@@ -18,13 +18,16 @@ from ..models.features.settings import FeatureSettings
 from ..models.features.view import View
 from ..models.nesting import Nesting, parameters_of
 from ..models.pcfg.model import Pcfg
+from ..models.span_crf.model import SpanCrf
 from ..models.span_crf.training import SpanCrfSchedule, train_span_crf
 from ..trees.representations import Representation
 from ..util.maths import f_score
 from ..util.progress import say
 from .examples import Annotated
 from .features import Features
+from .head_start import SpanCrfTask
 from .procedure import Estimator, Fitted, Fold
+from .tagger import TaggerEstimator
 
 #: The CRF's name among a fold's earlier models. A source's is its span group's key.
 CRF = ""
@@ -54,8 +57,8 @@ class BuilderEstimator(Estimator):
         builder.view = view
         if extractor:
             data = builder.nesting, extractor, fold.with_caseless_copy(train, extractor), dev
-            schedule = fold.schedule(self.schedule)
-            fitted = train_span_crf(self.name, *data, schedule, self.seed, start and start.span_crf)
+            task = SpanCrfTask(self.name, *data, fold.schedule(self.schedule), self.seed)
+            fitted = _begun(fold, task) or train_span_crf(*task, start and start.span_crf)
             builder.span_crf, builder.extractor, epochs = fitted.model, extractor, fitted.epochs
         if start is not None:
             builder.stackings = start.stackings
@@ -160,3 +163,11 @@ class BuilderEstimator(Estimator):
                 found = {row[:3] for row in builder.decode(advised, self.decoding, nodes).rows()}
                 counts.append((len(found & gold), len(found), len(gold)))
         return np.reshape(counts, (len(trust), -1, 3))
+
+
+def _begun(fold: Fold, task: SpanCrfTask) -> Trained[SpanCrf] | None:
+    """The span CRF that was trained beside the fold's CRF, if there is one."""
+    crf = fold.earlier[CRF].estimator if CRF in fold.earlier and fold.start is None else None
+    return (
+        crf.head_start.take(task) if isinstance(crf, TaggerEstimator) and crf.head_start else None
+    )
