@@ -1,4 +1,4 @@
-"""How a trained pipeline scales: long Docs, long streams, start-up, compilation and processes."""
+"""How a trained pipeline scales: long Docs, long streams, start-up and compilation."""
 
 import argparse
 import json
@@ -6,10 +6,10 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from costs import python, treener
+from costs import python
 from runs import table
 
-from spacy_treener import Document, read, write
+from spacy_treener import read
 
 LONG_DOC = """
 import json, sys, time, spacy
@@ -53,8 +53,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", type=Path)
     parser.add_argument("corpus", type=Path, help="text to tag, in any format")
-    parser.add_argument("--parts", default="long,stream,start,processes")
-    parser.add_argument("--words", type=int, default=8_000_000, help="to tag in processes")
+    parser.add_argument("--parts", default="long,stream,start")
     arguments = parser.parse_args()
     model, parts, rows = arguments.model, arguments.parts.split(","), []
     texts = [document.text for document in read(arguments.corpus)]
@@ -85,28 +84,6 @@ def main() -> None:
                 ["Loading and one sentence, beyond a blank pipeline (s)", f"{warm - blank:.2f}"]
             ]
             rows += [["One-off compilation (s)", f"{cold - warm:.0f}"]]
-        if "processes" in parts:
-            words = sum(len(text.split()) for text in texts)
-            repeats = arguments.words // words + 1
-            write(map(Document, texts * repeats), source := Path(folder, "in.jsonl"))
-            outputs = [Path(folder, f"{n}.jsonl") for n in (1, 2)]
-            one, two = (
-                treener("apply", model, source, path, "--n-process", path.stem) for path in outputs
-            )
-            same = outputs[0].read_bytes() == outputs[1].read_bytes()
-            rows += [
-                [
-                    "`treener apply`, words between spaces per second",
-                    f"{words * repeats / one.wall:,.0f}",
-                ]
-            ]
-            rows += [
-                [
-                    f"Speed-up with `--n-process 2` on {words * repeats:,} words, with start-up",
-                    f"{one.wall / two.wall:.2f}",
-                ]
-            ]
-            rows += [["Same output", "yes" if same else "NO"]]
     print(table(["Measure", model.name], rows))
 
 
