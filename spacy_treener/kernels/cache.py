@@ -62,9 +62,19 @@ class KernelCache(FunctionCache):
 @cache
 def _source_digest(module: Path) -> bytes:
     """Of a module, of this package, and of all our modules that those import, directly or not."""
-    found = [module, *sorted(Path(__file__).parent.rglob("[!.]*.py"))]
+    return _closure_digest([module]) + _package_digest()
+
+
+@cache
+def _package_digest() -> bytes:
+    return _closure_digest(sorted(Path(__file__).parent.rglob("[!.]*.py")))
+
+
+def _closure_digest(found: list[Path]) -> bytes:
+    known = set(found)
     for path in found:
-        found += [other for other in _module(path)[1] if other not in found]
+        found += [other for other in _module(path)[1] if other not in known]
+        known.update(_module(path)[1])
     return hashlib.sha256(b"".join(_module(path)[0] for path in found)).digest()
 
 

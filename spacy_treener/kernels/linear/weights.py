@@ -27,6 +27,7 @@ class Weights:
         self.lengths = checked(lengths, np.uint16, (len(keys),), (0, len(parts) + 1))
         self.columns = checked(columns, np.uint16, (int(self.lengths.sum()),), (0, len(parts)))
         self.values = checked(values, np.float32, self.columns.shape)
+        self._came_as_halves = np.asarray(values).dtype == np.float16
         if not np.isfinite(self.values).all():
             raise ValueError("a weight is infinite")
 
@@ -59,7 +60,7 @@ class Weights:
 
     @cached_property
     def _are_halves(self) -> bool:
-        return np.array_equal(self.values.astype(np.float16), self.values)
+        return self._came_as_halves or np.array_equal(self.values.astype(np.float16), self.values)
 
     def scores(self, keys: np.ndarray) -> np.ndarray:
         """[examples, parts] for [examples, features] keys."""
