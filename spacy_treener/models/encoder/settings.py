@@ -27,7 +27,7 @@ class EncoderSettings:
 
     depth: int = 10
     window: int = 254
-    context: int = 8
+    context: int = 16
     scorers: int = 2
     epochs: int = 10
     min_steps: int = 400
