@@ -45,8 +45,14 @@ for point in points.select(group="spacy_factories"):
     point.load()
 print(1e3 * (time.process_time() - started))
 """
-BLANK = "import sys, spacy; spacy.blank(sys.argv[1])('A sentence in Paris.')"
-LOAD = "import sys, spacy; spacy.load(sys.argv[1])('A sentence in Paris.')"
+# A language's own module can take seconds to import, so a blank pipeline comes first.
+LOAD = """
+import sys, time, spacy
+spacy.blank(spacy.util.load_meta(sys.argv[1] + "/meta.json")["lang"])("A sentence in Paris.")
+started = time.process_time()
+spacy.load(sys.argv[1])("A sentence in Paris.")
+print(time.process_time() - started)
+"""
 
 
 def main() -> None:
@@ -74,15 +80,13 @@ def main() -> None:
                 ]
             ]
         if "start" in parts:
-            lang = json.loads((model / "meta.json").read_text(encoding="utf-8"))["lang"]
-            cold = python("-c", LOAD, model, NUMBA_CACHE_DIR=folder).cpu
-            warm = median(python("-c", LOAD, model, NUMBA_CACHE_DIR=folder).cpu for _ in range(3))
-            blank = median(python("-c", BLANK, lang).cpu for _ in range(3))
+            cold, *later = (
+                float(python("-c", LOAD, model, NUMBA_CACHE_DIR=folder).output) for _ in range(6)
+            )
+            warm = median(later)
             plugin = median(float(python("-c", PLUGIN).output) for _ in range(3))
             rows += [["Added to `spacy.blank` by the plugin (ms)", f"{plugin:.0f}"]]
-            rows += [
-                ["Loading and one sentence, beyond a blank pipeline (s)", f"{warm - blank:.2f}"]
-            ]
+            rows += [["Loading and one sentence, beyond a blank pipeline (s)", f"{warm:.2f}"]]
             rows += [["One-off compilation (s)", f"{cold - warm:.0f}"]]
     print(table(["Measure", model.name], rows))
 
