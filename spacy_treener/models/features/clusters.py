@@ -40,6 +40,7 @@ class Clusters:
         """Cluster words by their neighbours: positive mutual information, reduced by SVD."""
         from scipy.sparse import coo_matrix
         from sklearn.utils.extmath import randomized_svd
+        from threadpoolctl import threadpool_limits
 
         numbers: dict[str, int] = {}
         pieces = []
@@ -65,7 +66,9 @@ class Clusters:
         context = np.bincount(table.col, table.data) ** 0.75
         expected = np.bincount(table.row, table.data)[table.row] * context[table.col]
         table.data = np.maximum(np.log(table.data * context.sum() / expected), 0).astype(np.float32)
-        left, strength, _ = randomized_svd(table.tocsr(), _DIMENSIONS, n_iter=3, random_state=seed)
+        matrix = table.tocsr()
+        with threadpool_limits(1):  # The order of the sums would depend on the number of cores.
+            left, strength, _ = randomized_svd(matrix, _DIMENSIONS, n_iter=3, random_state=seed)
         words = list(numbers)
         return cls._of(
             [words[n] for n in order[:size]], np.arange(size), left * strength**0.5, seed

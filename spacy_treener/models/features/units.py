@@ -62,11 +62,14 @@ class Splitter:
             return None
         from scipy.sparse import csr_matrix
         from sklearn.linear_model import LogisticRegression  # It takes a second to import.
+        from threadpoolctl import threadpool_limits
 
         slots = _slots(tokens, at, bounds[[0, -1]])
         offsets = np.arange(0, slots.size + 1, len(_TEMPLATES))
         features = csr_matrix((np.ones(slots.size), slots.ravel(), offsets), (len(at), _SLOTS))
-        model = LogisticRegression(C=0.5, solver="liblinear", random_state=0).fit(features, is_cut)
+        model = LogisticRegression(C=0.5, solver="liblinear", random_state=0)
+        with threadpool_limits(1):  # The order of the sums would depend on the number of cores.
+            model.fit(features, is_cut)
         weights = model.coef_[0].astype(np.float16)
         weights[np.abs(weights) < _SMALLEST] = 0
         rate, longest = float(is_cut.mean()), int(np.percentile(sizes, 99.5))
