@@ -33,6 +33,7 @@ def train(monkeypatch, capsys):
         lines = [line for line in capsys.readouterr().err.splitlines() if "compiling" not in line]
         return [pipe.to_bytes() for _, pipe in nlp.pipeline], lines, len(calls)
 
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)  # It turns progress bars on.
     calls, real = [], builder.train_span_crf
     monkeypatch.setattr(builder, "train_span_crf", lambda *given: calls.append(1) or real(*given))
     return run
