@@ -17,7 +17,7 @@ from spacy.training import Example
 from spacy.util import load_config, load_model_from_config
 
 from spacy_treener import Document, Losses, score
-from spacy_treener.cli.jobs.presets import preset_path
+from spacy_treener.jobs.presets import preset_path
 from spacy_treener.models.features.extractor import Extractor
 from spacy_treener.models.syntax.evalb import brackets
 from spacy_treener.models.syntax.model import dev_scorer

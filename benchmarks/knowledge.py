@@ -20,9 +20,9 @@ from spacy.training import Example
 from spacy.util import load_config, load_model_from_config
 
 from spacy_treener import Document, read, score, to_doc
-from spacy_treener.cli.jobs.presets import preset_path
 from spacy_treener.errors import Losses
 from spacy_treener.formats.editing import by_sentence
+from spacy_treener.jobs.presets import preset_path
 from spacy_treener.trees.document import char_nodes
 
 TOKENIZER = {"nlp.tokenizer": {"@tokenizers": "treener.PunctuationTokenizer.v1"}}

@@ -10,11 +10,11 @@ import spacy
 from runs import add_corpus, save_plot, table
 
 from spacy_treener import read, score
-from spacy_treener.cli.jobs.labelling import labelled, read_labelled
-from spacy_treener.cli.jobs.presets import preset_path
-from spacy_treener.cli.jobs.shards import fingerprint
-from spacy_treener.cli.jobs.tagging import Job
-from spacy_treener.cli.jobs.train import train
+from spacy_treener.jobs.labelling import labelled, read_labelled
+from spacy_treener.jobs.presets import preset_path
+from spacy_treener.jobs.shards import fingerprint
+from spacy_treener.jobs.tagging import Job
+from spacy_treener.jobs.train import train
 from spacy_treener.pipeline.evaluation import predict
 
 

@@ -9,9 +9,9 @@ from typing import Any
 import spacy
 from spacy.language import Language
 
-from spacy_treener.cli.jobs.presets import preset_path
-from spacy_treener.cli.jobs.train import train
 from spacy_treener.display.tables import percent
+from spacy_treener.jobs.presets import preset_path
+from spacy_treener.jobs.train import train
 
 SPLITS = ("train", "dev", "test")
 

@@ -14,8 +14,8 @@ import spacy
 from runs import add_corpus, save_plot, table
 
 from spacy_treener import Document, fit, from_doc, read, score, select
-from spacy_treener.cli.jobs.presets import preset_path
 from spacy_treener.formats.passages import passages
+from spacy_treener.jobs.presets import preset_path
 from spacy_treener.pipeline import tokenizer
 
 FIRST_TEXTS, SENTENCE, LONG = 50, 60, 600

@@ -19,7 +19,7 @@ from costs import Cost, megabytes, treener
 from runs import table
 
 from spacy_treener import read, score, write
-from spacy_treener.cli.jobs.presets import preset_path
+from spacy_treener.jobs.presets import preset_path
 from spacy_treener.pipeline.evaluation import predict
 
 QUAERO_TOKENS = 1_250_000

@@ -7,8 +7,8 @@ import spacy
 from hypothesis import strategies as st
 from spacy.training import Example
 
-from spacy_treener.cli.jobs.presets import preset_path
 from spacy_treener.formats import read, to_doc
+from spacy_treener.jobs.presets import preset_path
 from spacy_treener.kernels.forest import posteriors
 from spacy_treener.trees.nodes import Node, nest
 

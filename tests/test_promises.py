@@ -18,7 +18,7 @@ from spacy.training import Example
 from support import DEMO, ROOT, SARKOZY, preset_examples, preset_pipeline, spans_of
 
 from spacy_treener import Document, Node, TreenerError, read, to_doc
-from spacy_treener.cli.jobs.presets import preset_names
+from spacy_treener.jobs.presets import preset_names
 from spacy_treener.trees.nodes import nest
 from spacy_treener.util import storage
 

@@ -50,10 +50,10 @@ def apply(
     Example: treener apply model letters.txt entities.csv
     """
     from ..formats.writing import is_folder
-    from .jobs.apply import apply as apply_to_file
-    from .jobs.paths import pipeline_parts, protect
-    from .jobs.shards import apply_to_folder
-    from .jobs.tagging import Job
+    from ..jobs.apply import apply as apply_to_file
+    from ..jobs.paths import pipeline_parts, protect
+    from ..jobs.shards import apply_to_folder
+    from ..jobs.tagging import Job
 
     piped = str(output) == "-"
     if not piped and str(input) != "-" and output.resolve().is_relative_to(input.resolve()):

@@ -48,8 +48,8 @@ def audit(
     from ..formats import read
     from ..formats.table import write_rows
     from ..formats.writing import text_output
-    from .jobs.audit import audit as find
-    from .jobs.paths import check_outputs
+    from ..jobs.audit import audit as find
+    from ..jobs.paths import check_outputs
 
     is_page = output.suffix.lower() in (".html", ".htm")
     if not (is_page or output.suffix.lower() == ".csv" or str(output) == "-"):

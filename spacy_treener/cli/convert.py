@@ -77,7 +77,7 @@ def convert(
     """
     from ..formats import conversion, editing, read
     from ..formats.options import FOR_WRITING
-    from .jobs.paths import protect
+    from ..jobs.paths import protect
 
     rules = {part: rule for part, rule in (("dev", dev), ("test", test)) if rule is not None}
     if group and not rules:

@@ -37,7 +37,7 @@ def distill(
 
     Example: treener distill teacher texts/ --train gold.xml --dev dev.xml --output student
     """
-    from .jobs.distill import distill as run
+    from ..jobs.distill import distill as run
 
     settings: dict[str, Any] = {"preset": preset, "n_process": n_process, "max_words": max_words}
     scores = run(teacher, raw, output, train=train, dev=dev, **settings, **reading)

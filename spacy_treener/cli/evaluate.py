@@ -45,8 +45,8 @@ def evaluate(
     Example: treener evaluate model test.xml --report report.html
     """
     from ..evaluation.comparison import compare, match_documents
+    from ..jobs.paths import check_outputs, pipeline_parts
     from ..pipeline.evaluation import load_pipeline, output_key, predict
-    from .jobs.paths import check_outputs, pipeline_parts
 
     check_outputs([output, report], [gold, text, code, *pipeline_parts(model, baseline)])
     nlp = load_pipeline(model, code)
@@ -58,7 +58,7 @@ def evaluate(
     inputs = match_documents(documents, read(text, None), "--text") if text else documents
     measured: dict[str, Any] = {}
     if diagnostics:
-        from .jobs.diagnostics import diagnose
+        from ..jobs.diagnostics import diagnose
 
         projected = [Document(one.text, one.gold) for one in compare(documents, inputs)]
         measured["diagnostics"] = diagnose(nlp, projected, label_parts=label_parts)

@@ -40,14 +40,14 @@ def inspect(
     Example: treener inspect test.xml --against train.xml
     """
     from ..formats import read
+    from ..jobs.inspect_text import corpus_text, model_text
+    from ..jobs.paths import check_outputs, pipeline_parts
     from ..pipeline.evaluation import is_pipeline, load_pipeline
-    from .jobs.inspect_text import corpus_text, model_text
-    from .jobs.paths import check_outputs, pipeline_parts
 
     is_model = is_pipeline(subject)
     check_outputs([output], pipeline_parts(subject) if is_model else [Path(subject), against])
     if is_model:
-        from .jobs.inspect_model import inspect_model
+        from ..jobs.inspect_model import inspect_model
 
         if against:
             raise TreenerError(f"--against compares two corpora, and {subject} is a model.")
@@ -55,7 +55,7 @@ def inspect(
         emit(facts, "\n\n".join(model_text(facts)), output, "facts")
         return
 
-    from .jobs.inspect_corpus import inspect_corpus
+    from ..jobs.inspect_corpus import inspect_corpus
 
     losses = Losses()
     documents = read(subject, losses=losses, raw=True, spans_key=spans_key, **reading)

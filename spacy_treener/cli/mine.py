@@ -45,9 +45,9 @@ def mine(
 
     Example: treener mine train.xml mined.txt
     """
+    from ..jobs.mine import mine_corpus
+    from ..jobs.paths import check_outputs, pipeline_parts
     from ..models.rules.mined.mining import MiningSettings
-    from .jobs.mine import mine_corpus
-    from .jobs.paths import check_outputs, pipeline_parts
 
     listed = [file for path in lexicons or () for file in (path, *path.glob("*")) if file.is_file()]
     check_outputs([output], [corpus, *listed, *pipeline_parts(tagger)])

@@ -33,7 +33,7 @@ def render(
     """
     from ..display.page import save
     from ..formats import read
-    from .jobs.paths import check_outputs
+    from ..jobs.paths import check_outputs
 
     check_outputs([output], [input])
     losses = Losses(strict=strict)

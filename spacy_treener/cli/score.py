@@ -58,7 +58,7 @@ def score(
 
     Example: treener score gold.xml predicted.jsonl
     """
-    from .jobs.paths import check_outputs
+    from ..jobs.paths import check_outputs
 
     check_outputs([output, report], [gold, predicted, baseline])
     read = reader(strict, spans_key=spans_key, **reading)

@@ -35,9 +35,9 @@ def select(
     """
     from ..formats import catalog, read, write
     from ..formats.writing import check_target, format_for
+    from ..jobs.paths import pipeline_parts, protect
     from ..pipeline.evaluation import load_pipeline, output_key
     from ..pipeline.selecting import select as choose
-    from .jobs.paths import pipeline_parts, protect
 
     catalog.named(format := to or format_for(output), "write")
     check_target(output, format)

@@ -88,8 +88,8 @@ def train(
     """
     from spacy.cli._util import import_code, parse_config_overrides
 
-    from .jobs.presets import preset_path
-    from .jobs.train import train as run
+    from ..jobs.presets import preset_path
+    from ..jobs.train import train as run
 
     if preset and config:
         raise TreenerError("--preset and --config exclude each other: give one.")

@@ -7,10 +7,10 @@ from typer.testing import CliRunner
 
 from spacy_treener import Document, Node, TreenerError, audit, read, write
 from spacy_treener.cli import app
-from spacy_treener.cli.jobs import audit as job
 from spacy_treener.display.audit import audit_page
 from spacy_treener.evaluation.audit import Finding, find_errors
 from spacy_treener.formats.locating import Locator
+from spacy_treener.jobs import audit as job
 
 TOWNS = ["Lyon", "Metz", "Brest", "Nancy", "Dijon"]
 PLANTED = {

@@ -11,7 +11,7 @@ from support import ROOT
 STALL = """
 import time
 from pathlib import Path
-from spacy_treener.cli.jobs.tagging import Worker
+from spacy_treener.jobs.tagging import Worker
 
 def run(self, documents, run=Worker.run):
     if "STALL" in documents[0].text:

@@ -13,7 +13,7 @@ from support import DEMO, ROOT, SARKOZY
 
 from spacy_treener import read, write
 from spacy_treener.cli import main
-from spacy_treener.cli.jobs.presets import preset_names, preset_path
+from spacy_treener.jobs.presets import preset_names, preset_path
 
 QUICK = ["--preset", "cascade", "--components.treener_crf.training.max_iterations", "20"]
 

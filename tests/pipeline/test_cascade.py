@@ -273,7 +273,7 @@ def test_a_cascade_cannot_be_loaded_as_a_scored_chart(cascade):
 
 
 def test_a_bare_add_pipe_is_the_accurate_preset():
-    from spacy_treener.cli.jobs.presets import preset_path
+    from spacy_treener.jobs.presets import preset_path
 
     nlp, preset = spacy.blank("xx"), spacy.util.load_config(preset_path("accurate"))
     for name in preset["nlp"]["pipeline"]:

@@ -6,8 +6,8 @@ from spacy.tokens import Span
 from support import DEMO, SARKOZY, blank, demo_examples, spans_of
 
 from spacy_treener import TreenerError, score
-from spacy_treener.cli.jobs.presets import preset_path
-from spacy_treener.cli.jobs.train import train
+from spacy_treener.jobs.presets import preset_path
+from spacy_treener.jobs.train import train
 from spacy_treener.trees.document import set_group, token_nodes
 from spacy_treener.trees.nodes import Node, components
 

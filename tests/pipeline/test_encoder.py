@@ -16,8 +16,8 @@ from tiny_encoders import KINDS, QUICK, tiny_encoder
 from weasel.cli.run import project_run
 
 from spacy_treener import Document, Node, TreenerError, read, write
-from spacy_treener.cli.jobs.presets import preset_path
-from spacy_treener.cli.jobs.train import train
+from spacy_treener.jobs.presets import preset_path
+from spacy_treener.jobs.train import train
 from spacy_treener.models.encoder.encoder import Reader
 from spacy_treener.models.encoder.settings import DEFAULT_ENCODER
 

@@ -13,7 +13,7 @@ from support import DEMO, ROOT, SARKOZY, blank, demo_examples, preset_pipeline, 
 from typer.testing import CliRunner
 
 from spacy_treener import TreenerError, fit, read, to_doc, write
-from spacy_treener.cli.jobs.presets import preset_names
+from spacy_treener.jobs.presets import preset_names
 from spacy_treener.training.procedure import Training
 
 QUICK = {"trainer": "sparse", "training": {"max_epochs": 2}}

@@ -7,8 +7,8 @@ from spacy.tokens import Doc
 from support import ROOT, blank, examples_of, spans_of
 
 from spacy_treener import TreenerError, read, score, tree_of, write
-from spacy_treener.cli.jobs.presets import preset_path
-from spacy_treener.cli.jobs.train import train
+from spacy_treener.jobs.presets import preset_path
+from spacy_treener.jobs.train import train
 from spacy_treener.trees.document import token_nodes
 from spacy_treener.trees.nodes import Node, depths, nest
 from spacy_treener.util.storage import pack, unpacking

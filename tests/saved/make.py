@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from support import padded_examples, preset_examples, preset_pipeline, spans_of
 
-from spacy_treener.cli.jobs.presets import preset_names
+from spacy_treener.jobs.presets import preset_names
 from spacy_treener.util.storage import FORMAT_VERSION
 
 folder = Path(__file__).parent / f"v{FORMAT_VERSION}"

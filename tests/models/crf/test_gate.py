@@ -8,7 +8,7 @@ from spacy.tokens import Span
 from support import PROSE, SARKOZY, blank, demo_examples, examples_of, padded_examples, spans_of
 
 from spacy_treener import Document, Node
-from spacy_treener.cli.jobs.inspect_model import inspect_model
+from spacy_treener.jobs.inspect_model import inspect_model
 from spacy_treener.models.crf import gate
 from spacy_treener.models.crf.beam import Beam
 from spacy_treener.models.crf.lattice import lattice_of

@@ -9,16 +9,16 @@ from itertools import islice, pairwise, takewhile
 
 import numpy as np
 
-from ...evaluation import slot_errors
-from ...kernels.forest import Forest, best_items, k_best
-from ...models.crf.beam import Beam
-from ...models.crf.lattice import Lattice
-from ...models.crf.tagger import Tagged, Tagger
-from ...models.decoding.builder import Builder
-from ...models.decoding.inputs import DecoderInput
-from ...models.decoding.settings import Decoding
-from ...models.features.tokens import Tokens
-from ...trees.nodes import Node
+from ..evaluation import slot_errors
+from ..kernels.forest import Forest, best_items, k_best
+from ..models.crf.beam import Beam
+from ..models.crf.lattice import Lattice
+from ..models.crf.tagger import Tagged, Tagger
+from ..models.decoding.builder import Builder
+from ..models.decoding.inputs import DecoderInput
+from ..models.decoding.settings import Decoding
+from ..models.features.tokens import Tokens
+from ..trees.nodes import Node
 
 PIECE = 25  # the fewest words in any piece except the last
 _BEAM = Beam(16.0, 48)

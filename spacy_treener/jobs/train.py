@@ -24,14 +24,14 @@ from spacy.util import dict_to_dot, get_sourced_components, load_config, registr
 from spacy.vocab import Vocab
 from thinc.api import Config, ConfigValidationError
 
-from ...errors import Losses, TreenerError
-from ...formats import read, to_doc
-from ...formats.docbin_packing import pack_docs, unpack_docs
-from ...models.encoder.extras import require_extra
-from ...training.examples import TAUGHT, on_tokens
-from ...trees.document import Document, set_group
-from ...util.files import replacing
-from ...util.progress import say
+from ..errors import Losses, TreenerError
+from ..formats import read, to_doc
+from ..formats.docbin_packing import pack_docs, unpack_docs
+from ..models.encoder.extras import require_extra
+from ..training.examples import TAUGHT, on_tokens
+from ..trees.document import Document, set_group
+from ..util.files import replacing
+from ..util.progress import say
 from .paths import files_read, pipeline_parts, protect, saved_paths
 from .tokenizers import TOKENIZERS, choose_tokenizer
 

@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...display.markup import one_line
-from ...display.tables import Table, percent, table_text
+from ..display.markup import one_line
+from ..display.tables import Table, percent, table_text
 
 Facts = Mapping[str, Any]
 

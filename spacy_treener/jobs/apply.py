@@ -8,15 +8,15 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from ...errors import Losses, TreenerError
-from ...formats import catalog, docbin, write
-from ...formats.options import FOR_WRITING, Options
-from ...formats.reading import documents_of, opened
-from ...formats.writing import check_target, format_for, text_output
-from ...trees.document import Document
-from ...util.files import replacing
-from ...util.parallel import in_order
-from ...util.progress import progress, say
+from ..errors import Losses, TreenerError
+from ..formats import catalog, docbin, write
+from ..formats.options import FOR_WRITING, Options
+from ..formats.reading import documents_of, opened
+from ..formats.writing import check_target, format_for, text_output
+from ..trees.document import Document
+from ..util.files import replacing
+from ..util.parallel import in_order
+from ..util.progress import progress, say
 from . import in_place
 from .executors import processes
 from .tagging import (

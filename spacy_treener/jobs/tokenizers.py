@@ -6,11 +6,11 @@ import spacy
 from spacy.language import Language
 from thinc.api import Config
 
-from ...errors import Losses, TreenerError
-from ...pipeline import tokenizer as punctuation
-from ...training.examples import on_tokens
-from ...trees.document import Document
-from ...util.progress import say
+from ..errors import Losses, TreenerError
+from ..pipeline import tokenizer as punctuation
+from ..training.examples import on_tokens
+from ..trees.document import Document
+from ..util.progress import say
 
 TOKENIZERS = {"language": "spacy.Tokenizer.v1", "punctuation": punctuation.NAME}
 

@@ -8,17 +8,17 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import load_config
 
-from ...errors import Losses, TreenerError
-from ...formats import read, to_doc
-from ...models.features.dataset import Dataset
-from ...models.rules.mined.items import available_kinds, read_items
-from ...models.rules.mined.mining import MiningSettings, mine
-from ...models.rules.mined.notation import write_rules
-from ...pipeline.evaluation import load_pipeline
-from ...training.examples import annotate
-from ...trees.document import Document
-from ...util.files import replacing
-from ...util.progress import progress, say
+from ..errors import Losses, TreenerError
+from ..formats import read, to_doc
+from ..models.features.dataset import Dataset
+from ..models.rules.mined.items import available_kinds, read_items
+from ..models.rules.mined.mining import MiningSettings, mine
+from ..models.rules.mined.notation import write_rules
+from ..pipeline.evaluation import load_pipeline
+from ..training.examples import annotate
+from ..trees.document import Document
+from ..util.files import replacing
+from ..util.progress import progress, say
 from .presets import preset_path
 from .tokenizers import choose_tokenizer
 

@@ -12,17 +12,17 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc
 
-from ...display.terminal import plain_text
-from ...errors import Losses, TreenerError
-from ...formats import catalog, docbin
-from ...formats.options import Options
-from ...formats.source import note
-from ...formats.words import on_characters
-from ...formats.writing import fitted
-from ...pipeline.evaluation import load_pipeline, output_key
-from ...training.examples import on_tokens
-from ...trees.document import Document, align, char_nodes, set_group, token_nodes
-from ...trees.nodes import Node, nest
+from ..display.terminal import plain_text
+from ..errors import Losses, TreenerError
+from ..formats import catalog, docbin
+from ..formats.options import Options
+from ..formats.source import note
+from ..formats.words import on_characters
+from ..formats.writing import fitted
+from ..pipeline.evaluation import load_pipeline, output_key
+from ..training.examples import on_tokens
+from ..trees.document import Document, align, char_nodes, set_group, token_nodes
+from ..trees.nodes import Node, nest
 
 #: In place of a format: trees for a person to read.
 READABLE = "-"
@@ -159,7 +159,7 @@ class Worker:
         if self._key not in groups:
             groups[self._key] = [Node(e.start_char, e.end_char, e.label_) for e in doc.ents]
         if _is_rewritten(doc, document):
-            from ...evaluation.projection import project
+            from ..evaluation.projection import project
 
             groups = {key: project(nodes, doc.text, document.text) for key, nodes in groups.items()}
         return groups

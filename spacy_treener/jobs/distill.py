@@ -9,13 +9,13 @@ from typing import Any
 
 from spacy.language import Language
 
-from ...errors import Losses, TreenerError
-from ...evaluation import score
-from ...formats import read
-from ...formats.reading import documents_of, opened
-from ...pipeline.evaluation import load_pipeline, predict
-from ...trees.document import Document
-from ...util.progress import say
+from ..errors import Losses, TreenerError
+from ..evaluation import score
+from ..formats import read
+from ..formats.reading import documents_of, opened
+from ..pipeline.evaluation import load_pipeline, predict
+from ..trees.document import Document
+from ..util.progress import say
 from .apply import reading_options
 from .labelling import labelled, read_labelled
 from .paths import files_read, pipeline_parts, protect, saved_paths

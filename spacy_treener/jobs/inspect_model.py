@@ -6,12 +6,12 @@ from typing import Any
 
 from spacy.language import Language
 
-from ...models.crf.tagger import Tagger
-from ...models.decoding.builder import Builder
-from ...models.decoding.explanation import rule_text
-from ...models.pcfg.counting import TOP, Name
-from ...models.pcfg.model import Pcfg
-from ...trees.representations import NODE
+from ..models.crf.tagger import Tagger
+from ..models.decoding.builder import Builder
+from ..models.decoding.explanation import rule_text
+from ..models.pcfg.counting import TOP, Name
+from ..models.pcfg.model import Pcfg
+from ..trees.representations import NODE
 
 
 def inspect_model(nlp: Language, top: int = 10) -> dict[str, Any]:

@@ -13,9 +13,9 @@ from contextlib import contextmanager
 from queue import SimpleQueue
 from typing import Any
 
-from ...errors import TreenerError
-from ...trees.document import Document
-from ...util.progress import say
+from ..errors import TreenerError
+from ..trees.document import Document
+from ..util.progress import say
 from .tagging import Job, worker
 
 _START = "fork" if sys.platform == "linux" else "spawn"

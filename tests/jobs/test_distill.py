@@ -7,9 +7,9 @@ import spacy
 from support import DEMO, blank, demo_examples
 
 from spacy_treener import Document, Node, TreenerError, distill, read, write
-from spacy_treener.cli.jobs import distill as job
-from spacy_treener.cli.jobs import tagging
-from spacy_treener.cli.jobs.labelling import labelled, read_labelled
+from spacy_treener.jobs import distill as job
+from spacy_treener.jobs import tagging
+from spacy_treener.jobs.labelling import labelled, read_labelled
 from spacy_treener.models.features.dataset import Dataset
 from spacy_treener.models.features.settings import FeatureSettings
 from spacy_treener.training.examples import TAUGHT, annotate

@@ -18,13 +18,13 @@ from typing import Any, NamedTuple
 
 from spacy.util import get_package_version
 
-from ...errors import Losses, TreenerError
-from ...formats import catalog, folders
-from ...formats.options import Options
-from ...formats.reading import read_member
-from ...formats.source import Source
-from ...util.files import SCRATCH, replacing
-from ...util.progress import progress, say
+from ..errors import Losses, TreenerError
+from ..formats import catalog, folders
+from ..formats.options import Options
+from ..formats.reading import read_member
+from ..formats.source import Source
+from ..util.files import SCRATCH, replacing
+from ..util.progress import progress, say
 from . import in_place
 from .apply import reading_options, write_batches
 from .executors import as_finished, cluster, processes

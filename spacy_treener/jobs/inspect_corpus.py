@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import Losses
-from ...formats.words import as_words
-from ...models.pcfg.counting import TOP, count_rules
-from ...trees.document import Document
-from ...trees.nodes import Node, components, depths, label_order, nest
-from ...trees.representations import REPRESENTATIONS, Representation
+from ..errors import Losses
+from ..formats.words import as_words
+from ..models.pcfg.counting import TOP, count_rules
+from ..trees.document import Document
+from ..trees.nodes import Node, components, depths, label_order, nest
+from ..trees.representations import REPRESENTATIONS, Representation
 
 _PERCENTILES = {"median": 50, "p90": 90, "p99": 99, "longest": 100}
 

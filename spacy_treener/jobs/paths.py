@@ -11,8 +11,8 @@ from stat import S_ISREG
 
 import spacy
 
-from ...errors import TreenerError
-from ...formats import brackets, brat
+from ..errors import TreenerError
+from ..formats import brackets, brat
 
 #: By extension, the files of the same name that are read along with a file.
 _PARTNERS = {".ann": [".txt"], ".txt": [".ann"], ".conllu": brackets.SUFFIXES}

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ...errors import TreenerError
+from ..errors import TreenerError
 
-_PACKAGE = Path(__file__).parents[2]
+_PACKAGE = Path(__file__).parents[1]
 _FOLDER = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
 
 

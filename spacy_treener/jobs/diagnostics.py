@@ -7,21 +7,21 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ...errors import TreenerError
-from ...evaluation.comparison import compare
-from ...evaluation.metrics import label_scores
-from ...formats import to_doc
-from ...kernels.chart import parse
-from ...kernels.forest import best_items
-from ...models.features.dataset import Dataset
-from ...models.pcfg.model import Pcfg
-from ...pipeline.component import batches
-from ...pipeline.pcfg import TreeBuilder
-from ...pipeline.writing import Found
-from ...training.examples import annotate
-from ...trees.document import Document, set_group, token_nodes
-from ...trees.nodes import Node, components, nest
-from ...util.progress import progress
+from ..errors import TreenerError
+from ..evaluation.comparison import compare
+from ..evaluation.metrics import label_scores
+from ..formats import to_doc
+from ..kernels.chart import parse
+from ..kernels.forest import best_items
+from ..models.features.dataset import Dataset
+from ..models.pcfg.model import Pcfg
+from ..pipeline.component import batches
+from ..pipeline.pcfg import TreeBuilder
+from ..pipeline.writing import Found
+from ..training.examples import annotate
+from ..trees.document import Document, set_group, token_nodes
+from ..trees.nodes import Node, components, nest
+from ..util.progress import progress
 from .oracle import oracle_trees
 
 Trees = list[list[Node]]

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from ...errors import Losses
-from ...formats import catalog
-from ...formats.reading import taggable_format
-from ...formats.source import Source
-from ...formats.writing import suffix_of, write_bytes
-from ...trees.document import Document
+from ..errors import Losses
+from ..formats import catalog
+from ..formats.reading import taggable_format
+from ..formats.source import Source
+from ..formats.writing import suffix_of, write_bytes
+from ..trees.document import Document
 from .tagging import Batch, Tally, batched
 
 

@@ -7,8 +7,8 @@ import spacy
 from support import DEMO, SARKOZY, blank, examples_of
 
 from spacy_treener import Document, Node, TreenerError, read, score
-from spacy_treener.cli.jobs.diagnostics import diagnose
-from spacy_treener.cli.jobs.oracle import paths_between
+from spacy_treener.jobs.diagnostics import diagnose
+from spacy_treener.jobs.oracle import paths_between
 from spacy_treener.kernels.forest import best_items
 from spacy_treener.models.crf.beam import Beam
 from spacy_treener.trees.nodes import components

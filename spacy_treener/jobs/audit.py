@@ -12,19 +12,19 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ...errors import TreenerError
-from ...evaluation.audit import Finding, find_errors
-from ...formats import from_doc, read, to_doc
-from ...formats.locating import Locator
-from ...formats.passages import passages, text_key
-from ...pipeline import tokenizer as punctuation
-from ...pipeline.evaluation import output_key
-from ...pipeline.fitting import fit
-from ...pipeline.marginals import marginals
-from ...training.examples import with_gold
-from ...trees.document import Document, char_nodes
-from ...trees.nodes import Node
-from ...util.progress import say
+from ..errors import TreenerError
+from ..evaluation.audit import Finding, find_errors
+from ..formats import from_doc, read, to_doc
+from ..formats.locating import Locator
+from ..formats.passages import passages, text_key
+from ..pipeline import tokenizer as punctuation
+from ..pipeline.evaluation import output_key
+from ..pipeline.fitting import fit
+from ..pipeline.marginals import marginals
+from ..training.examples import with_gold
+from ..trees.document import Document, char_nodes
+from ..trees.nodes import Node
+from ..util.progress import say
 from .presets import preset_path
 
 #: Long documents are cut into pieces, so that each fold can have this many.

@@ -10,9 +10,9 @@ import spacy
 from support import DEMO, SARKOZY, blank
 
 from spacy_treener import Document, Node, TreenerError, read, write
-from spacy_treener.cli.jobs import tagging
-from spacy_treener.cli.jobs.executors import processes
 from spacy_treener.formats import catalog
+from spacy_treener.jobs import tagging
+from spacy_treener.jobs.executors import processes
 from spacy_treener.trees.document import char_nodes
 from spacy_treener.util.parallel import in_order
 
@@ -55,7 +55,7 @@ def test_every_format_is_the_same_from_any_number_of_processes(treener, model, f
 
 
 def test_spawned_workers_load_the_model_themselves(model, monkeypatch):
-    monkeypatch.setattr("spacy_treener.cli.jobs.executors._START", "spawn")
+    monkeypatch.setattr("spacy_treener.jobs.executors._START", "spawn")
     job, batch = tagging.Job(str(model), "jsonl"), [Document(SARKOZY)]
     with processes(job, 2) as pool:
         spawned = pool.submit(tagging.run_batch, job, batch).result()

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import TreenerError
-from ...trees.document import Document
-from ...trees.nodes import Node
-from ...util.files import replacing
-from ...util.maths import log_odds, sigmoid
-from ...util.parallel import in_order
-from ...util.progress import progress, say
+from ..errors import TreenerError
+from ..trees.document import Document
+from ..trees.nodes import Node
+from ..util.files import replacing
+from ..util.maths import log_odds, sigmoid
+from ..util.parallel import in_order
+from ..util.progress import progress, say
 from .executors import processes
 from .tagging import Job, batched, unload, worker
 

@@ -1,1 +1,0 @@
-"""Whole jobs behind the commands: training, tagging files, inspecting."""

@@ -1,0 +1,1 @@
+"""Whole jobs, such as training and tagging files, which the fronts and the Python API call."""
