@@ -9,7 +9,8 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from ..errors import Losses, TreenerError
-from ..trees.document import Document, char_nodes, set_group
+from ..trees.attributes import get_attributes, set_attributes
+from ..trees.document import Attributes, Document, char_nodes, gold_nodes, set_group
 from ..trees.nodes import Node
 from .docbin_packing import pack_docs, unpack_docs
 from .options import Options
@@ -24,7 +25,8 @@ def to_doc(
 
     The tokens are the document's own if it has any, and otherwise those of `nlp`. They are split
     wherever a span's edge falls inside one. The id and the other fields go to `doc.user_data["id"]`
-    and `doc.user_data["meta"]`.
+    and `doc.user_data["meta"]`. A node's `ref` becomes its span's `kb_id_`, and its other
+    attributes go to the span group's `attrs`.
 
     Args:
         document: The document to convert.
@@ -65,6 +67,7 @@ def to_doc(
         if losses is not None:
             losses.add("dropped: empty or outside the text", document.place, len(nodes) - len(kept))
         set_group(doc, key, kept)
+        set_attributes(doc, key, document.attributes)
     if document.id is not None:
         doc.user_data["id"] = document.id
     if document.meta:
@@ -81,7 +84,7 @@ def from_doc(doc: Doc, spans_key: str = "sc") -> Document:
 
     Returns:
         A Document with the Doc's text, tokens and sentences. The other span groups are in its
-            `groups`.
+            `groups`, and the spans' `kb_id_` in its `attributes`, as `"ref"`.
 
     Examples:
         >>> import spacy
@@ -92,9 +95,10 @@ def from_doc(doc: Doc, spans_key: str = "sc") -> Document:
         >>> from_doc(doc).nodes
         [Node(start=4, end=8, label='LOC', score=None)]
     """
-    nodes = char_nodes(doc, spans_key)
-    if spans_key not in doc.spans:
-        nodes = [Node(ent.start_char, ent.end_char, ent.label_) for ent in doc.ents]
+    nodes = gold_nodes(doc, spans_key)
+    attributes: Attributes = {}
+    for key in dict.fromkeys([spans_key, *doc.spans]):
+        attributes = get_attributes(doc, key) | attributes
     name, meta = doc.user_data.get("id"), doc.user_data.get("meta")
     has_sentences = len(doc) > 0 and doc.has_annotation("SENT_START")
     return Document(
@@ -105,6 +109,7 @@ def from_doc(doc: Doc, spans_key: str = "sc") -> Document:
         id=None if name is None else str(name),
         meta=dict(meta) if isinstance(meta, dict) else {},
         groups={key: char_nodes(doc, key) for key in doc.spans if key != spans_key},
+        attributes=attributes,
     )
 
 

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from ..errors import Losses, TreenerError
+from ..trees.attributes import moved
 from ..trees.document import Document
 from ..trees.nodes import Node, nest
 from .source import note
@@ -41,10 +42,13 @@ def relabel(
             return None
         return next((new for old, new in rules if fits(old)), label)
 
+    def relabelled(nodes: list[Node]) -> list[Node]:
+        kept = [n._replace(label=name) for n in nodes if (name := renamed(n.label))]
+        note(losses, "left out as asked: by label", count=len(nodes) - len(kept))
+        return nest(kept, None, losses, document.place)
+
     for document in documents:
-        nodes = [n._replace(label=name) for n in document.nodes if (name := renamed(n.label))]
-        note(losses, "left out as asked: by label", count=len(document.nodes) - len(nodes))
-        yield replace(document, nodes=nest(nodes, None, losses, document.place))
+        yield moved(document, relabelled)
     for pattern in unused:
         note(losses, "label patterns match nothing", pattern)
 
@@ -68,23 +72,25 @@ def by_sentence(documents: Iterable[Document], losses: Losses) -> Iterator[Docum
 
 
 def _part(document: Document, start: int, end: int, number: int) -> Document:
-    def within(items: Sequence[Any]) -> Sequence[Any]:
+    def within(items: list[Any]) -> list[Any]:
         return items[bisect_left(items, (start,)) : bisect_left(items, (end,))]
 
-    def moved(nodes: Sequence[Node]) -> list[Node]:
-        return [n._replace(start=n.start - start, end=n.end - start) for n in within(nodes)]
+    def shifted(nodes: list[Node]) -> list[Node]:
+        return [n._replace(start=n.start - start, end=n.end - start) for n in nodes]
 
     tokens = document.tokens and [(a - start, b - start) for a, b in within(document.tokens)]
-    return Document(
+    part = Document(
         document.text[start:end].rstrip(),
-        moved(document.nodes),
+        within(document.nodes),
         tokens,
         sentences=[0],
         id=document.id and f"{document.id}-{number}",
         meta={key: value for key, value in document.meta.items() if key != "_hipe"},
         place=document.place,
-        groups={key: moved(nodes) for key, nodes in document.groups.items()},
+        groups={key: within(nodes) for key, nodes in document.groups.items()},
+        attributes=document.attributes,
     )
+    return moved(part, shifted, with_groups=True)
 
 
 def no_longer(documents: Iterable[Document], words: int, losses: Losses) -> Iterator[Document]:

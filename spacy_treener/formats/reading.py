@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Losses, TreenerError
+from ..trees.attributes import moved
 from ..trees.document import Document
 from ..trees.nodes import Node, depths, nest, preorder
 from . import archive, brackets, catalog, folders, inline, phrases
@@ -125,19 +126,21 @@ def documents_of(given: Source, format: str | None, raw: bool) -> Iterator[Docum
             for source in found:
                 yield from _parsed(source, format)
 
-        order = StackingOrder(lambda: (_tidied(d, Losses()) for d, _ in parsed(Losses())))
+        order = StackingOrder(lambda: (_tidied(d, d.nodes, Losses()) for d, _ in parsed(Losses())))
         trees = None
         if options.trees:
             trees = _trees(folders.sources(Path(options.trees), "brackets", options, losses))
+
+        def as_tree(nodes: list[Node]) -> list[Node]:
+            nodes = _tidied(document, nodes, losses)
+            if rule != "stated" and not piped:
+                nodes = list(order.arrange(nodes, listed=rule == "listed"))
+            return nest(nodes, None, losses, document.place)
+
         for document, rule in parsed(losses):
             if trees:
                 phrases.merge(document, trees)
-            if not raw:
-                nodes = _tidied(document, losses)
-                if rule != "stated" and not piped:
-                    nodes = list(order.arrange(nodes, listed=rule == "listed"))
-                document.nodes = nest(nodes, None, losses, document.place)
-            yield document
+            yield document if raw else moved(document, as_tree)
         _check_spent(trees)
 
 
@@ -161,11 +164,11 @@ def _check_spent(trees: Iterator[tuple[str, brackets.Parse]] | None) -> None:
         raise TreenerError(f"{place}: the text ends before this tree. Give the same sentences.")
 
 
-def _tidied(document: Document, losses: Losses) -> list[Node]:
+def _tidied(document: Document, given: list[Node], losses: Losses) -> list[Node]:
     """Drop unlabelled nodes, trim white space from the others, and normalise their labels."""
     text, nodes = document.text, []
     visible: list[int] = []
-    for start, end, label, score in document.nodes:
+    for start, end, label, score in given:
         if not label:
             losses.add("dropped: has no label", document.place)
             continue

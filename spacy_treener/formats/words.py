@@ -13,6 +13,7 @@ import spacy
 from spacy.language import Language
 
 from ..errors import Losses, TreenerError
+from ..trees.attributes import moved
 from ..trees.document import Document, align
 from ..trees.nodes import Node
 from .source import note
@@ -27,7 +28,7 @@ def joined(
     sentences: Iterable[int] | None = None,
     **fields: Any,
 ) -> Document:
-    """A document from its words. `nodes` and `sentences` count words."""
+    """A document from its words. `nodes`, `sentences` and any attributes count words."""
     tokens, parts, at = [], [], 0
     for index, word in enumerate(words):
         tokens.append((at, at + len(word)))
@@ -35,7 +36,8 @@ def joined(
         parts.append(word + " " if spaced else word)
         at += len(parts[-1])
     starts = [tokens[i][0] for i in sorted(set(sentences or ())) if i < len(tokens)]
-    return Document("".join(parts), on_characters(nodes, tokens), tokens, starts or None, **fields)
+    document = Document("".join(parts), list(nodes), tokens, starts or None, **fields)
+    return moved(document, lambda nodes: on_characters(nodes, tokens))
 
 
 def on_characters(nodes: Iterable[Node], tokens: Sequence[Range]) -> list[Node]:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from spacy.tokens import Doc, Span
 
 from ..errors import Losses
-from .document import align, group_scores
+from .attributes import moved, span_attributes
+from .document import Attributes, Document, align, group_scores
 from .groups import all_spans, spans_within, tokens_of
 from .nodes import Node, nest, preorder
 from .tree import ROOT, EntityTree
@@ -47,18 +48,21 @@ def tree_of(words: Doc | Span, key: str = "sc") -> EntityTree:
     """
     whole, nodes = words if isinstance(words, Span) else words[:], []
     characters = whole.start_char, whole.end_char
+    attributes = {}
     if (group := whole.doc.spans.get(key)) is not None:
         found = spans_within(group, *characters) if whole is words else all_spans(group)
         scores = group_scores(group, [number for number, _ in found])
         nodes = [Node(s.start_char, s.end_char, s.label_, p) for (_, s), p in zip(found, scores)]
-    return _tree(whole.doc, (whole.start, whole.end), characters, nodes, None)
+        if own := span_attributes(group, found):
+            attributes = {node[:3]: own[n] for node, (n, _) in zip(nodes, found) if n in own}
+    return _tree(whole.doc, (whole.start, whole.end), characters, nodes, None, attributes)
 
 
 def tree_from_nodes(doc: Doc, nodes: Iterable[Node], score: float | None = None) -> EntityTree:
     """Build a tree from nodes with token offsets. `score` becomes the root's score."""
     spans = ((doc[node.start : node.end], node) for node in nodes)
-    moved = [node._replace(start=span.start_char, end=span.end_char) for span, node in spans]
-    return _tree(doc, (0, len(doc)), (0, doc[:].end_char), moved, score)
+    placed = [node._replace(start=span.start_char, end=span.end_char) for span, node in spans]
+    return _tree(doc, (0, len(doc)), (0, doc[:].end_char), placed, score, {})
 
 
 def _tree(
@@ -67,6 +71,7 @@ def _tree(
     characters: tuple[int, int],
     nodes: list[Node],
     score: float | None,
+    attributes: Attributes,
 ) -> EntityTree:
     """Build a tree from nodes with character offsets, which survive retokenisation."""
     tokens = tokens_of(doc, *tokens, *characters)
@@ -86,11 +91,15 @@ def _tree(
             while len(unclosed) > 1 and unclosed[-1][1] == position:
                 unclosed.pop()
 
-    for start, end, label, own_score in _nested(nodes, ranges):
+    given = Document("", nodes, attributes=attributes)
+    nested = moved(given, lambda nodes: _nested(nodes, ranges))
+    for start, end, label, own_score in nested.nodes:
         read_up_to(start)
         child = EntityTree(label, [])
         child._source = doc, leaves[start].token, leaves[end - 1].token + 1
         child._characters, child.score = (ranges[start][0], ranges[end - 1][1]), own_score
+        if (start, end, label) in nested.attributes:
+            child.attributes = nested.attributes[start, end, label]
         child.parent = unclosed[-1][0]
         child.parent.append(child)
         unclosed.append((child, end))
@@ -132,5 +141,5 @@ def _nested(nodes: Iterable[Node], leaves: list[tuple[int, int]]) -> list[Node]:
     kept = [node for run in runs for node in nest(run, losses=losses)]
     if losses.counts:
         message = "; ".join(losses.lines())
-        warnings.warn(f"Some spans do not fit in a tree: {message}.", stacklevel=4)
+        warnings.warn(f"Some spans do not fit in a tree: {message}.", stacklevel=7)
     return kept

@@ -11,6 +11,9 @@ from ..errors import Losses
 from .groups import Group, spans_of, tokens_of
 from .nodes import Node
 
+#: The attributes of nodes, by each one's start, end and label.
+Attributes = dict[tuple[int, int, str], dict[str, Any]]
+
 
 @dataclass
 class Document:
@@ -26,12 +29,17 @@ class Document:
         place: Where the document was read, as "file:line". It is used in messages, and ignored when
             documents are compared.
         groups: Further span groups by key, such as the phrases of a syntax tree.
+        attributes: The attributes of the nodes that have any, by `(start, end, label)`, whichever
+            group they are in. `"ref"` is the link to an entity, as the source wrote it. A machine's
+            link also has `"ref_score"`, and may have `"ref_name"`, the entity's name in the
+            register. Other keys are the source's own, such as TEI's `"when"`.
 
     Examples:
         >>> from spacy_treener import Document, Node
         >>> document = Document("Uni Bonn", [Node(0, 8, "ORG"), Node(4, 8, "LOC")], id="a1")
         >>> [document.text[node.start : node.end] for node in document.nodes]
         ['Uni Bonn', 'Bonn']
+        >>> document.attributes[4, 8, "LOC"] = {"ref": "Q586"}
     """
 
     text: str
@@ -42,6 +50,11 @@ class Document:
     meta: dict[str, Any] = field(default_factory=dict)
     place: str = field(default="", compare=False)
     groups: dict[str, list[Node]] = field(default_factory=dict)
+    attributes: Attributes = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Earlier versions pickled no attributes.
+        self.__dict__.update({"attributes": {}, **state})
 
 
 def group_scores(group: SpanGroup, which: Sequence[int] | None = None) -> Sequence[float | None]:

@@ -12,6 +12,8 @@ _FEW = 200
 _MOST_INDEXES = 4
 #: A span as spaCy serialises it: three ids, two token numbers and two character offsets.
 _STORED = struct.Struct(">QQQllll")
+#: The key in a group's `attrs` for the attributes of its spans; see `attributes`.
+ATTRIBUTES = "treener_attributes"
 
 
 class Group(SpanGroup):
@@ -40,7 +42,10 @@ class Group(SpanGroup):
         )
         if (scores := attrs.get("scores")) is not None and len(scores) == len(spans):
             attrs["scores"] = [*scores[:index], *scores[index + 1 :]]
-        del spans[index]
+        gone = spans.pop(index)
+        if ATTRIBUTES in attrs:
+            key = gone.start_char, gone.end_char, gone.label_
+            attrs[ATTRIBUTES] = [row for row in attrs[ATTRIBUTES] if tuple(row[:3]) != key]
         self.from_bytes(SpanGroup(self.doc).to_bytes())
         self.name, self.attrs = name, attrs
         self.extend(spans)

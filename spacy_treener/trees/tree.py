@@ -1,6 +1,7 @@
 """The tree that users see: an `nltk.Tree` over a Doc's words."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from io import StringIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -77,7 +78,17 @@ class EntityTree(Tree):
         doc, start, end = self._source
         if self._characters is not None:
             start, end = tokens_of(doc, start, end, *self._characters)
-        return Span(doc, start, end, label="" if self._is_root else self.label())
+        return Span(doc, start, end, "" if self._is_root else self.label(), kb_id=self.ref or "")
+
+    @cached_property
+    def attributes(self) -> dict[str, Any]:
+        """The node's attributes, as in `Document.attributes`. A link is under `"ref"`."""
+        return {}
+
+    @property
+    def ref(self) -> str | None:
+        """The entity that the node is linked to, which is its span's `kb_id_`, or `None`."""
+        return self.attributes.get("ref")
 
     @property
     def text(self) -> str:
@@ -321,6 +332,7 @@ class EntityTree(Tree):
 
         words: list[str] = []
         nodes: list[Node] = []
+        attributes = {}
 
         def collect(tree: Tree) -> None:
             index, start = len(nodes), len(words)
@@ -331,10 +343,13 @@ class EntityTree(Tree):
                 else:
                     words.append(str(child))
             nodes[index] = nodes[index]._replace(end=len(words))
+            if own := vars(tree).get("attributes"):
+                attributes[nodes[index][:3]] = own
 
         collect(self)
         spaces = _spaces(words, self.text) if self._source else None
-        return joined(words, [n for n in nodes[self._is_root :] if n.start < n.end], spaces)
+        filled = [node for node in nodes[self._is_root :] if node.start < node.end]
+        return joined(words, filled, spaces, attributes=attributes)
 
     def copy(self, deep: bool = False) -> "EntityTree":
         """Copy the tree. The copy has no parent, and refers to the same Doc.
@@ -347,7 +362,7 @@ class EntityTree(Tree):
         """
         children = [c.copy(True) if deep and isinstance(c, Tree) else c for c in self]
         twin = type(self)(self.label(), children)
-        twin.__setstate__(self.__getstate__())
+        twin.__setstate__({**self.__getstate__(), "attributes": dict(self.attributes)})
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
