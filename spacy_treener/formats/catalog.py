@@ -36,7 +36,8 @@ class Format(NamedTuple):
     write: Callable[..., None] | None = None
     #: The extension of the files that a split writes.
     suffix: str = ""
-    #: Which of id, meta, scores, groups and crossing (spans) the writer keeps.
+    #: Which of id, meta, scores, groups, crossing (spans) and attributes, or just links, the writer
+    #: keeps. One that has no place for some attributes counts those itself.
     keeps: str = ""
     #: What puts two labels on the same words in order; see `order.StackingOrder`.
     order: Literal["stated", "listed", "data"] = "stated"
@@ -47,7 +48,7 @@ class Format(NamedTuple):
     open: Callable[[Source], Taggable] | None = None
 
 
-_ALL = "id meta scores groups crossing"
+_ALL = "id meta scores groups crossing attributes"
 
 
 def _json(shape: json_writing.Shape, keeps: str, array: bool = False) -> Format:
@@ -64,7 +65,7 @@ FORMATS = {
     "spacy": Format(docbin.detect, docbin.read, docbin.write, ".spacy", _ALL, "listed", True),
     "cas-json": _cas(cas_json, ".json"),
     "cas-xmi": _cas(cas_xmi, ".xmi"),
-    "tei": Format(tei.detect, tei.read, tei.write, ".xml", "scores", open=tei.opened),
+    "tei": Format(tei.detect, tei.read, tei.write, ".xml", "scores attributes", open=tei.opened),
     "page": Format(page.detect, page.read, None, ".xml", order="data", open=page.Page),
     "alto": Format(alto.detect, alto.read),
     "bioc": Format(bioc.detect, bioc.read, order="data"),

@@ -2,14 +2,15 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from itertools import groupby
-from typing import Protocol
+from typing import Any, Protocol
 
 from ..errors import Losses, TreenerError
-from ..trees.document import Document
+from ..trees.document import Attributes, Document
 from ..trees.nodes import Node, nest, preorder
+from .markup.links import Forms
 
 
 class Taggable(Protocol):
@@ -18,8 +19,28 @@ class Taggable(Protocol):
     #: The texts to tag. Their nodes are the entities that the file has already.
     documents: list[Document]
 
-    def tagged(self, trees: Sequence[Sequence[Node]], losses: Losses) -> bytes:
-        """Return the file with each document's tree added, except for nodes that it already has."""
+    def tagged(
+        self,
+        trees: Sequence[Sequence[Node]],
+        losses: Losses,
+        links: Sequence[Attributes] = (),
+        forms: Forms | None = None,
+    ) -> bytes:
+        """Return the file with each document's tree added, except for nodes that it already has.
+
+        Args:
+            links: For each document, the `ref` and `ref_score` of new nodes and of existing ones.
+                A node that has a link keeps it.
+            forms: How the edition's other files write links, for where this one does not show it.
+        """
+
+
+def links_by_element(
+    links: Sequence[Attributes], number: int, written_as: Callable[[str], Hashable]
+) -> dict[tuple[int, int, Hashable], dict[str, Any]]:
+    """One document's links, by start, end and what the label is written as."""
+    given = links[number].items() if links else ()
+    return {(a, b, written_as(label)): own for (a, b, label), own in given if own.get("ref")}
 
 
 class LabelMap:
@@ -81,6 +102,14 @@ def additions(
 def certainty(score: float | None) -> str:
     """A score as TEI's `cert` takes it."""
     return "unknown" if score is None or not 0 <= score <= 1 else f"{round(score, 3):g}"
+
+
+def marks(values: Mapping[str, str], resp: str) -> list[str]:
+    """The names of the attributes that only give a node's score, or say that it is ours."""
+    is_ours = values.get("resp", "").removeprefix("#") == resp.removeprefix("#")
+    name = "cert" if values.get("cert") else "score"
+    is_score = score_of(values.get(name, "")) is not None
+    return ["resp"] * is_ours + [name] * (is_score or (is_ours and values.get(name) == "unknown"))
 
 
 def score_of(certainty: str) -> float | None:

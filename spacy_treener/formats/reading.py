@@ -8,6 +8,7 @@ import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -131,7 +132,7 @@ def documents_of(given: Source, format: str | None, raw: bool) -> Iterator[Docum
         if options.trees:
             trees = _trees(folders.sources(Path(options.trees), "brackets", options, losses))
 
-        def as_tree(nodes: list[Node]) -> list[Node]:
+        def as_tree(document: Document, rule: str, nodes: list[Node]) -> list[Node]:
             nodes = _tidied(document, nodes, losses)
             if rule != "stated" and not piped:
                 nodes = list(order.arrange(nodes, listed=rule == "listed"))
@@ -140,7 +141,7 @@ def documents_of(given: Source, format: str | None, raw: bool) -> Iterator[Docum
         for document, rule in parsed(losses):
             if trees:
                 phrases.merge(document, trees)
-            yield document if raw else moved(document, as_tree)
+            yield document if raw else moved(document, partial(as_tree, document, rule))
         _check_spent(trees)
 
 

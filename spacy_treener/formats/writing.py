@@ -13,7 +13,7 @@ from ..errors import Losses, TreenerError
 from ..trees.document import Document
 from ..trees.nodes import nest
 from ..util.files import replacing
-from . import catalog
+from . import attributes, catalog
 from .options import Options
 from .source import note
 
@@ -155,6 +155,8 @@ def fitted(document: Document, format: str, losses: Losses) -> Document:
     for what, title in zip(has, ("id", "other fields", "scores", "other span groups")):
         if has[what] and what not in keeps:
             note(losses, f"documents lose their {title}, which {format} cannot hold")
+    if document.attributes and "attributes" not in keeps:
+        attributes.count_lost(document, "links" in keeps, losses)
     if "crossing" in keeps:
         return document
     return replace(document, nodes=nest(document.nodes, None, losses, place))

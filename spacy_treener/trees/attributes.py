@@ -48,8 +48,9 @@ def moved(
     nodes = follow(document.nodes, move)
     groups = {k: follow(v, move if with_groups else list) for k, v in document.groups.items()}
     # This runs for each document that is read, and `dataclasses.replace` is slow.
-    fields = {"nodes": nodes, "groups": groups, "attributes": attributes, **fields}
-    return Document(**vars(document) | fields)
+    copy = object.__new__(type(document))
+    vars(copy).update(vars(document), nodes=nodes, groups=groups, attributes=attributes, **fields)
+    return copy
 
 
 def relinked(attributes: Mapping[str, Any], ref: str) -> dict[str, Any]:
@@ -57,8 +58,8 @@ def relinked(attributes: Mapping[str, Any], ref: str) -> dict[str, Any]:
     old = attributes.get("ref", "")
     if old == ref:
         return dict(attributes)
-    # TEI's `key` is read as the link, and under its own name too.
-    kept = {k: v for k, v in attributes.items() if k not in LINK and (k, v) != ("key", old)}
+    # A link that the source names otherwise, such as TEI's `key`, is kept under that name too.
+    kept = {k: v for k, v in attributes.items() if k not in LINK and not (old and v == old)}
     return {"ref": ref, **kept} if ref else kept
 
 

@@ -9,6 +9,9 @@ from ..errors import Losses
 
 Item = TypeVar("Item")
 
+#: Views and tables mark a node as doubtful if its score is below this.
+DOUBTFUL = 0.8
+
 
 class Node(NamedTuple):
     """A labelled span: one node of an entity tree. Nesting follows from the offsets.
@@ -155,3 +158,17 @@ def acyclic_order(items: Sequence[Item], pairs: Iterable[tuple[Item, Item]]) -> 
                 if item == second or second in earlier:
                     earlier |= before[first] | {first}
     return sorted(items, key=lambda item: len(before[item]))
+
+
+def matches_path(path: str, labels: Sequence[str | None]) -> bool:
+    """Whether `path` describes the end of `labels`. A label may itself hold a slash."""
+    if not path:
+        return len(labels) == 1
+    if not labels or (label := labels[-1]) is None:
+        return False
+    for cut in [-1, *(i for i, char in enumerate(path) if char == "/")]:
+        step = path[cut + 1 :]
+        fits = step in ("*", label) or label.startswith(step + ".")
+        if fits and (cut < 0 or matches_path(path[:cut], labels[:-1])):
+            return True
+    return False

@@ -12,7 +12,7 @@ from spacy.tokens import Doc, Span
 from ..errors import Losses
 from .document import Document
 from .groups import tokens_of
-from .nodes import Node, parents
+from .nodes import Node, matches_path, parents
 
 if TYPE_CHECKING:
     from ..display.notebook import View
@@ -146,7 +146,7 @@ class EntityTree(Tree):
 
     def _matching(self, path: str) -> Iterator["EntityTree"]:
         top = [None if self._is_root else self.label()]
-        return (node for node, labels in self._walk() if _matches(path, [*top, *labels]))
+        return (node for node, labels in self._walk() if matches_path(path, [*top, *labels]))
 
     def _walk(self) -> Iterator[tuple["EntityTree", tuple[str, ...]]]:
         """Each node below, in preorder, with the labels that lead to it from here."""
@@ -385,17 +385,3 @@ def _spaces(words: Sequence[str], text: str) -> list[bool] | None:
         spaces.append(text.startswith(" " + following, at))
         at += spaces[-1]
     return spaces if at == len(text) else None
-
-
-def _matches(path: str, labels: Sequence[str | None]) -> bool:
-    """Whether `path` describes the end of `labels`. A label may itself hold a slash."""
-    if not path:
-        return len(labels) == 1
-    if not labels or (label := labels[-1]) is None:
-        return False
-    for cut in [-1, *(i for i, char in enumerate(path) if char == "/")]:
-        step = path[cut + 1 :]
-        fits = step in ("*", label) or label.startswith(step + ".")
-        if fits and (cut < 0 or _matches(path[:cut], labels[:-1])):
-            return True
-    return False

@@ -3,20 +3,24 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import count
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ...errors import Losses
-from ...trees.document import Document
+from ...trees.document import Attributes, Document
 from ...trees.nodes import Node, preorder
-from .. import in_place
+from .. import attributes, in_place
 from ..brat import fragment_nodes
 from ..source import note
 from . import flow, placing
+from .links import Forms, commonest, forms_of, spelled
 from .parsing import FORBIDDEN, Element, Xml, escape
 
 #: An element's name, and after an @ perhaps its type.
 SELECTOR = r"[^\W\d][\w.-]*(@[^\s@]+)?"
+#: The attributes that link an element, and the markup that then ends its content.
+_Link = tuple[dict[str, str], str]
 
 
 class Vocabulary(flow.Rules, Protocol):
@@ -24,6 +28,12 @@ class Vocabulary(flow.Rules, Protocol):
 
     def element(self, label: str) -> tuple[str, str]:
         """The name of the element for a label, and its `type` or ""."""
+
+    def attributes(self, element: Element, values: dict[str, str]) -> dict[str, Any]:
+        """An entity's attributes, given those of its element that do not mark it or chain it."""
+
+    def link(self, tag: str, name: str, ref: str, score: float | None) -> _Link:
+        """Link the element `tag` through the attribute `name`. A score marks the machine's link."""
 
 
 def selects(selectors: Sequence[str], element: Element) -> bool:
@@ -45,12 +55,18 @@ class Edition:
         source = xml.source
         self.documents: list[Document] = []
         self._passages: list[_Passage] = []
+        #: The innermost element around each document's start.
+        self.elements: list[Element] = []
+        #: Each node with its elements, by the id of its document.
+        self._parts: dict[int, list[tuple[Node, list[Element]]]] = {}
         for root, text, paragraphs in flow.flows(xml.root, vocabulary):
             ranges = [(0, len(text))] if source.options.unit == "file" else paragraphs
+            elements = [_innermost(root, start) for start, _ in ranges]
             found = [
-                Document(text[start:end], place=source.place(_line(root, start)))
-                for start, end in ranges
+                Document(text[start:end], place=source.place(element.line))
+                for (start, end), element in zip(ranges, elements)
             ]
+            self.elements += elements
             self._add_nodes(root, found, [start for start, _ in ranges])
             self.documents += found
             self._passages += [_Passage(root, start) for start, _ in ranges]
@@ -68,23 +84,68 @@ class Edition:
                 by_document.setdefault(index, []).append(edges)
             first = chain[0].element
             score = in_place.score_of(first.get("cert") or first.get("score"))
+            elements = [branch.element for branch in chain]
+            parts = [self._attributes(element, len(chain) > 1) for element in elements]
             for index, ranges in by_document.items():
                 document = documents[index]
                 nodes = fragment_nodes(
                     source, document.text, ranges, chain[0].label or "", first.line
                 )
                 document.nodes += [node._replace(score=score) for node in nodes]
+                for node in nodes:
+                    attributes.add(document, node, *parts)
+                    self._parts.setdefault(id(document), []).append((node, elements))
         for document in documents:
             document.nodes = preorder(document.nodes)
 
-    def tagged(self, trees: Sequence[Sequence[Node]], losses: Losses) -> bytes:
-        """The file with an element around each node that it does not have yet."""
+    def _attributes(self, element: Element, is_fragment: bool) -> dict[str, Any]:
+        own = in_place.marks(element.attributes, self._xml.source.options.resp)
+        own += ["next", "prev", "part", "xml:id", "id"] * is_fragment
+        given = element.attributes.items()
+        values = {k: v for k, v in given if k not in own and k.partition(":")[0] != "xmlns"}
+        return self._vocabulary.attributes(element, values)
+
+    def tagged(
+        self,
+        trees: Sequence[Sequence[Node]],
+        losses: Losses,
+        links: Sequence[Attributes] = (),
+        forms: Forms | None = None,
+    ) -> bytes:
+        """The file with an element around each node that it does not have yet, and new links."""
         taken = {element.get("xml:id") for element in self._xml.root.walk()}
         ids = (name for number in count(1) if (name := f"treener-{number}") not in taken)
         # At one offset, elements close before others open, and nest in the order of the tree.
         tags: list[tuple[int, int, int, int, str]] = []
         written_as = self._vocabulary.element
-        for document, (root, offset), tree in zip(self.documents, self._passages, trees):
+        known = forms_of(self.documents), forms or Forms()
+        usual = commonest(known[0] + known[1])
+
+        @cache
+        def form(label: str) -> tuple[str, str] | None:
+            kind = written_as(label)
+            alike = (Forms({k: n for k, n in f.items() if written_as(k[0]) == kind}) for f in known)
+            return next(filter(None, map(commonest, alike)), None)
+
+        def linking(tag: str, label: str, link: dict[str, Any] | None) -> _Link:
+            if link is None:
+                return {}, ""
+            name, ref = spelled(link, form(label), usual)
+            return self._vocabulary.link(tag, name, ref, link.get("ref_score"))
+
+        linked: set[Element] = set()
+        for number, (document, tree) in enumerate(zip(self.documents, trees)):
+            root, offset = self._passages[number]
+            given = in_place.links_by_element(links, number, written_as)
+            for node, elements in self._parts.get(id(document), ()) if given else ():
+                link = given.get((*node[:2], written_as(node.label)))
+                has_link = "ref" in document.attributes.get(node[:3], ())
+                if link and not has_link and linked.isdisjoint(elements):
+                    linked.update(elements)
+                    for element in elements:
+                        tag = f"{element.prefix}:{element.name}".removeprefix(":")
+                        for at, text in self._insertions(element, linking(tag, node.label, link)):
+                            tags.append((at, 1, 0, len(tags), text))
             for node, holds in in_place.additions(document, tree, written_as, losses):
                 try:
                     parts = placing.fragments(root, offset + node.start, offset + node.end, holds)
@@ -96,33 +157,47 @@ class Edition:
                     reason = "entities written in fragments, as they cross other markup"
                     note(losses, reason, document.place)
                 names = [next(ids) for _ in parts] if len(parts) > 1 else []
+                link = given.get((*node[:2], written_as(node.label)))
                 for index, part in enumerate(parts):
-                    opening, closing = self._tags(node, part.parent, _links(names, index))
+                    tag, values = self._tag(node, part.parent, _chaining(names, index))
+                    more, last = linking(tag, node.label, link)
                     rank = len(tags)
-                    tags.append((part.start, 1, -part.end, rank, opening))
-                    tags.append((part.end, 0, -part.start, -rank, closing))
+                    tags.append((part.start, 1, -part.end, rank, start_tag(tag, values | more)))
+                    tags.append((part.end, 0, -part.start, -rank, f"{last}</{tag}>"))
         return self._xml.with_insertions((tag[0], tag[-1]) for tag in sorted(tags))
 
-    def _tags(self, node: Node, parent: Element, links: dict[str, str]) -> tuple[str, str]:
+    def _insertions(self, element: Element, link: _Link) -> Iterator[tuple[int, str]]:
+        """What links an element that the file has."""
+        for name, value in link[0].items():
+            if not element.get(name).strip():
+                yield self._xml.appending(element, name, _escaped(value))
+        yield self._xml.data.rindex(b"<", element.opened, element.end), link[1]
+
+    def _tag(
+        self, node: Node, parent: Element, chaining: dict[str, str]
+    ) -> tuple[str, dict[str, str]]:
         name, kind = self._vocabulary.element(node.label)
-        attributes = {"type": kind} if kind else {}
-        attributes |= {"resp": self._xml.source.options.resp, **links}
-        attributes["cert"] = in_place.certainty(node.score)
+        values = {"type": kind} if kind else {}
+        values |= {"resp": self._xml.source.options.resp, **chaining}
+        values["cert"] = in_place.certainty(node.score)
         namespace = self._xml.root.namespace
         prefixes = [parent.prefix, "", *parent.scope]
         prefix = next((p for p in prefixes if parent.scope.get(p, "") == namespace), None)
         if prefix is None and namespace:  # Inside foreign markup that has hidden the namespace.
-            prefix, attributes["xmlns:treener"] = "treener", namespace
-        name = f"{prefix}:{name}" if prefix else name
-        return start_tag(name, attributes), f"</{name}>"
+            prefix, values["xmlns:treener"] = "treener", namespace
+        return f"{prefix}:{name}" if prefix else name, values
+
+
+def _escaped(value: str) -> str:
+    return escape(FORBIDDEN.sub(" ", value))
 
 
 def start_tag(name: str, attributes: dict[str, str]) -> str:
-    values = (f' {key}="{escape(FORBIDDEN.sub(" ", value))}"' for key, value in attributes.items())
+    values = (f' {key}="{_escaped(value)}"' for key, value in attributes.items())
     return f"<{name}{''.join(values)}>"
 
 
-def _links(names: list[str], index: int) -> dict[str, str]:
+def _chaining(names: list[str], index: int) -> dict[str, str]:
     """The attributes that chain a fragment to its neighbours (TEI Guidelines, Aggregation)."""
     links = {"xml:id": names[index]} if names else {}
     if index:
@@ -159,11 +234,11 @@ def _target(pointer: str) -> str:
     return re.sub(r"^#", "", pointer.strip())
 
 
-def _line(root: flow.Branch, offset: int) -> int:
-    """The line of the innermost element around an offset of the text."""
+def _innermost(root: flow.Branch, offset: int) -> Element:
+    """The innermost element around an offset of the text."""
     branch = root
     while True:
         child = branch.children[bisect_right(branch.children, offset, key=lambda item: item.end)]
         if isinstance(child, flow.Word):
-            return branch.element.line
+            return branch.element
         branch = child

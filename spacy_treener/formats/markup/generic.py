@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from ...trees.document import Document
-from .. import in_place
+from .. import attributes, in_place
 from ..source import Source, note
 from . import parsing
 from .edition import SELECTOR, Edition, selects
@@ -147,10 +148,11 @@ class _Vocabulary:
         name, chosen = element.name, self._options.elements
         if element not in self._running:
             return None
-        values = {key.lower(): value.strip() for key, value in element.attributes.items()}
-        kind = next((values[key] for key in _TYPE_ATTRIBUTES if values.get(key)), "")
+        kind = element.get(_type_attribute(element)).strip()
         if not selects([*chosen, *self._map.targets], element):
-            is_layout = name.lower() in _LAYOUT | _TOKENS or "href" in values
+            is_layout = name.lower() in _LAYOUT | _TOKENS or "href" in map(
+                str.lower, element.attributes
+            )
             if (chosen and not self._tagging) or is_layout or (self._is_html and name != "entity"):
                 return None
         if mapped := self._map.label(f"{name}@{kind}") or self._map.label(name):
@@ -169,8 +171,25 @@ class _Vocabulary:
             return name, kind
         return "entity", label
 
+    def attributes(self, element: Element, values: dict[str, str]) -> dict[str, Any]:
+        kind = _type_attribute(element)
+        is_label = element.name.lower() in _UNTYPED or self._map.label(
+            f"{element.name}@{element.get(kind).strip()}"
+        )
+        return attributes.parsed({k: v for k, v in values.items() if not (is_label and k == kind)})
+
+    def link(
+        self, tag: str, name: str, ref: str, score: float | None
+    ) -> tuple[dict[str, str], str]:
+        return {name: ref} | ({} if score is None else {"ref_score": in_place.certainty(score)}), ""
+
     def _report(self, reason: str, element: Element) -> None:
         note(self._source.losses, reason, self._source.place(element.line))
+
+
+def _type_attribute(element: Element) -> str:
+    """The name of the attribute that gives an element's type, or ""."""
+    return attributes.first_filled(element.attributes, _TYPE_ATTRIBUTES) or ""
 
 
 def _name(element: Element) -> str:

@@ -10,20 +10,22 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 from ...errors import Losses
-from ...trees.document import Document
+from ...trees.document import Attributes, Document
 from ...trees.nodes import Node
-from .. import in_place
+from .. import attributes, in_place
 from ..offsets import positions, utf16_width
 from ..source import Source, note
 from ..words import HYPHENS, joined_lines
 from . import parsing
+from .links import Forms, commonest, forms_of
 from .parsing import Element
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_-]*"
 _TAG = re.compile(r"(?<![^\s{};])([^\s{};]+)\s*\{([^{}]*)\}")
-_ATTRIBUTE = re.compile(rb"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
+_CLOSING = re.compile(rb"\}|&#0*125;|&#x0*7[dD];")
 #: Transkribus's own tags that mark the look or the state of the text, and no entity.
 _STYLE = ("readingOrder", "structure", "textStyle")
 _EDITORIAL = ["abbrev", "unclear", "gap", "sic", "supplied", "add", "del", "comment", "blackening"]
@@ -37,6 +39,9 @@ class _Tag:
     end: int
     continued: bool
     cert: str
+    attributes: dict[str, Any]
+    #: Its place among all the tags of its line.
+    number: int
 
 
 @dataclass
@@ -138,6 +143,8 @@ class Page:
         ]
         self.documents: list[Document] = []
         self._groups: list[list[_Line]] = []
+        #: For each document, its nodes with the tags that make them up.
+        self._parts: list[list[tuple[Node, list[tuple[_Line, _Tag]]]]] = []
         links = _links(lines)
         unit = source.options.unit
         for index, line in enumerate(lines):
@@ -183,7 +190,7 @@ class Page:
     def _tags(self, line: _Line) -> Iterator[_Tag]:
         source, place = self._source, self._source.place(line.element.line)
         at = positions(line.text, utf16_width)
-        for name, values in _custom(line.element):
+        for number, (name, values) in enumerate(_custom(line.element)):
             label = self._label(name, values)
             if label is None:
                 if name in _EDITORIAL and not source.options.elements:
@@ -200,13 +207,18 @@ class Page:
             if start + length >= len(at):
                 source.losses.add("moved: ran past the end of its line", place)
             end, continued = at[min(start + length, len(at) - 1)], values.get("continued") == "true"
-            yield _Tag(label, at[start], end, continued, values.get("cert", ""))
+            cert, own = values.get("cert", ""), ["offset", "length", "continued", ""]
+            own += ["label"] * (values.get("label") == label)
+            own += in_place.marks(values, source.options.resp)
+            found = attributes.parsed({k: v for k, v in values.items() if k not in own})
+            yield _Tag(label, at[start], end, continued, cert, found, number)
 
     def _document(self, lines: list[_Line], links: dict[_Tag, _Tag]) -> Document:
         breaks = [line.opens_region for line in lines]
         text, ranges = joined_lines([line.text for line in lines], breaks)
         nodes: list[Node] = []
         indexes: dict[_Tag, int] = {}
+        parts: dict[int, list[tuple[_Line, _Tag]]] = {}
         for line, (offset, first, last) in zip(lines, ranges):
             line.offset, line.kept = offset, (first, last)
             for tag in line.tags:
@@ -215,18 +227,45 @@ class Page:
                 if index == len(nodes):
                     nodes.append(Node(start, end, tag.label, in_place.score_of(tag.cert)))
                 nodes[index], indexes[tag] = nodes[index]._replace(end=end), index
-        return Document(text, nodes, place=self._source.place(lines[0].element.line))
+                parts.setdefault(index, []).append((line, tag))
+        self._parts.append(list(zip(nodes, parts.values())))
+        document = Document(text, nodes, place=self._source.place(lines[0].element.line))
+        for node, tags in self._parts[-1]:
+            attributes.add(document, node, *(tag.attributes for _, tag in tags))
+        return document
 
     def _name(self, label: str) -> tuple[str, str]:
         """The name of the tag for a label, and the label if the name does not spell it."""
         name = self._map.target(label)
         return (name, "") if name else (_tag_name(label), label * (_tag_name(label) != label))
 
-    def tagged(self, trees: Sequence[Sequence[Node]], losses: Losses) -> bytes:
-        """The file with a tag for each node that it does not have yet."""
+    def tagged(
+        self,
+        trees: Sequence[Sequence[Node]],
+        losses: Losses,
+        links: Sequence[Attributes] = (),
+        forms: Forms | None = None,
+    ) -> bytes:
+        """The file with a tag for each node that it does not have yet, and with new links."""
+        link_name, _ = commonest(forms_of(self.documents) or forms or Forms()) or ("ref", "")
+
+        def properties(link: dict[str, Any] | None) -> str:
+            if link is None:
+                return ""
+            score = in_place.certainty(link.get("ref_score"))
+            return f" {link_name}:{_escape(link['ref'])};" + f" ref_score:{score};" * (
+                "ref_score" in link
+            )
+
+        insertions = []
         added: dict[Element, list[str]] = {}
         resp = _escape(self._source.options.resp.removeprefix("#"))
-        for document, lines, tree in zip(self.documents, self._groups, trees):
+        for number, (document, lines, tree) in enumerate(zip(self.documents, self._groups, trees)):
+            given = in_place.links_by_element(links, number, self._name)
+            for node, tags in self._parts[number]:
+                link = given.get((*node[:2], self._name(node.label)))
+                if link and "ref" not in document.attributes.get(node[:3], ()):
+                    insertions += [self._in_tag(*part, properties(link)) for part in tags]
             starts = [line.offset for line in lines]
             for node, _ in in_place.additions(document, tree, self._name, losses):
                 met = lines[bisect_right(starts, node.start) - 1 : bisect_left(starts, node.end)]
@@ -235,6 +274,7 @@ class Page:
                     label
                 )
                 more += f" resp:{resp}; cert:{in_place.certainty(node.score)};"
+                more += properties(given.get((*node[:2], (name, label))))
                 for line in met:
                     start = line.kept[0] + max(node.start - line.offset, 0)
                     end = line.kept[0] + node.end - line.offset
@@ -242,14 +282,19 @@ class Page:
                     offset, length = _units(line.text[:start]), _units(line.text[start:end])
                     tag = f"{name} {{offset:{offset}; length:{length};{more}}}"
                     added.setdefault(line.element, []).append(tag)
-        return self._xml.with_insertions(sorted(map(self._insertion, added.items())))
+        for element, new in added.items():
+            insertions.append(self._xml.appending(element, "custom", " ".join(new), gap=" "))
+        return self._xml.with_insertions(sorted(insertions))
 
-    def _insertion(self, addition: tuple[Element, list[str]]) -> tuple[int, str]:
-        element, tags = addition[0], " ".join(addition[1])
-        for match in _ATTRIBUTE.finditer(self._xml.data, element.start, element.opened):
-            if match[1] == b"custom":
-                return match.end() - 1, f" {tags}"
-        return element.opened - 1, f' custom="{tags}"'
+    def _in_tag(self, line: _Line, tag: _Tag, properties: str) -> tuple[int, str]:
+        """The insertion that adds properties to a tag that the file has."""
+        custom = line.element.get("custom")
+        match = list(_TAG.finditer(custom))[tag.number]
+        braces = _CLOSING.finditer(
+            self._xml.data, *self._xml.value_range(line.element, "custom") or ()
+        )
+        at = list(braces)[custom.count("}", 0, match.end()) - 1].start()
+        return at, ";" * (not match[2].rstrip().endswith(";")) + properties
 
 
 def _units(text: str) -> int:

@@ -22,6 +22,7 @@ MAX_ELEMENTS = 2_000_000
 MAX_ENTITY = 1000
 
 _START_TAG = re.compile(rb"""<[^"'>]*(?:(?:"[^"]*"|'[^']*')[^"'>]*)*>""")
+_ATTRIBUTE = re.compile(rb"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
 _REFERENCE = re.compile(rb"&([^\s&;<#]{1,100});")
 _OTHER_ENTITY = re.compile(r"&(?!#|(?:amp|lt|gt|quot|apos);)")
 
@@ -88,6 +89,19 @@ class Xml(NamedTuple):
     source: Source
     data: bytes
     root: Element
+
+    def value_range(self, element: Element, name: str) -> tuple[int, int] | None:
+        """Where an attribute's value lies, inside its quotes."""
+        for match in _ATTRIBUTE.finditer(self.data, element.start, element.opened):
+            if match[1] == name.encode():
+                return match.start(2) + 1, match.end(2) - 1
+        return None
+
+    def appending(self, element: Element, name: str, text: str, gap: str = "") -> tuple[int, str]:
+        """The insertion that adds escaped text to an attribute's value, or adds the attribute."""
+        if value := self.value_range(element, name):
+            return value[1], gap + text.replace("'", "&apos;")
+        return element.opened - 1, f' {name}="{text}"'
 
     def with_insertions(self, insertions: Iterable[tuple[int, str]]) -> bytes:
         """The file in its own encoding, with text inserted at offsets that come in order."""

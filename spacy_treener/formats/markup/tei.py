@@ -1,17 +1,21 @@
 """TEI: the text of the body as an editor reads it, with its names and dates as nodes."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from typing import TextIO
+from typing import Any, TextIO
+from urllib.parse import quote
 
 from ...errors import Losses
+from ...trees.attributes import LINK
 from ...trees.document import Document
 from ...trees.nodes import Node
-from .. import in_place, inline, words
+from .. import attributes, in_place, inline, words
 from ..options import Options
 from ..source import Source, note
-from . import parsing
+from . import correspondence, parsing
 from .edition import SELECTOR, Edition, selects, start_tag
 from .flow import Role
+from .links import is_pointer
 from .parsing import Element, Text
 
 NAMESPACE = "http://www.tei-c.org/ns/1.0"
@@ -45,6 +49,25 @@ _LEFT_OUT = """
 _READ_APART = ("teiHeader", "note", "fw", "figDesc", "desc", "witDetail")
 #: The branch of a choice that an edition prints.
 _EDITED = ("lem", "expan", "reg", "corr")
+#: These have neither `ref` nor `key`, and point with `corresp`.
+_WITHOUT_REF = ("nameLink", "measure", "num", "seg", "bibl")
+_PLACES = "placeName settlement district region country bloc geogName geogFeat offset"
+_NAME_PARTS = "forename surname roleName addName genName"
+_DATING = "when notBefore notAfter from to"
+_DATING += " when-iso notBefore-iso notAfter-iso from-iso to-iso when-custom calendar period"
+#: Attributes that are valid in a new file, and on which elements; "" stands for all.
+_ALLOWED = {
+    "xml:id xml:lang n type subtype ana cert resp source corresp sameAs facs rend style": "",
+    "role nymRef": f"persName orgName objectName eventName name rs {_PLACES} {_NAME_PARTS}",
+    _DATING: f"persName orgName objectName eventName name date time title {_PLACES}",
+    "evidence": "persName orgName objectName placeName geogName geogFeat name date time",
+    "full sort": f"persName orgName objectName placeName name {_NAME_PARTS}",
+    "dur precision": "date time",
+    "quantity unit commodity": "measure",
+    "value": "num",
+    "level": "title",
+}
+_HOLDERS = {name: who.split() for names, who in _ALLOWED.items() for name in names.split()}
 
 
 def detect(source: Source) -> bool:
@@ -58,7 +81,7 @@ class _Names:
 
     def __init__(self, options: Options) -> None:
         self.map = in_place.LabelMap(options.map, SELECTOR)
-        self._chosen = options.elements
+        self._chosen, self._resp = options.elements, options.resp
 
     def element(self, label: str) -> tuple[str, str]:
         if target := self.map.target(label):
@@ -67,6 +90,21 @@ class _Names:
         if label in ENTITIES or (label in self._chosen and "@" not in label):
             return label, ""
         return "rs", words.escape(label)  # A type has no white space.
+
+    def link(
+        self, tag: str, name: str, ref: str, score: float | None
+    ) -> tuple[dict[str, str], str]:
+        prefix, colon, element = tag.rpartition(":")
+        if element in _WITHOUT_REF:
+            name, ref = "corresp", ref if is_pointer(ref) else quote(ref)
+        elif name != "key":
+            name = "ref" if is_pointer(ref) else "key"
+        if score is None:
+            return {name: ref}, ""
+        # The element's own `resp` and `cert` would say that the machine found the name itself.
+        mark = {"match": f"@{name}", "locus": "value", "assertedValue": ref, "resp": self._resp}
+        mark["degree"] = in_place.certainty(min(max(score, 0), 1))
+        return {name: ref}, start_tag(f"{prefix}{colon}certainty", mark)[:-1] + "/>"
 
 
 class _Vocabulary(_Names):
@@ -145,6 +183,21 @@ class _Vocabulary(_Names):
         mapped = self.map.label(f"{name}@{kind}") or self.map.label(name)
         return mapped or (words.unescape(kind) if kind and name in _TYPED else name)
 
+    def attributes(self, element: Element, values: dict[str, str]) -> dict[str, Any]:
+        if element.name in _TYPED or self.map.label(
+            f"{element.name}@{element.get('type').strip()}"
+        ):
+            values.pop("type", None)
+        names = ["ref", "key"] + ["corresp"] * (element.name in _WITHOUT_REF)
+        found = attributes.parsed(values, names)
+        for mark in element.children("certainty"):
+            # Once an editor has corrected the link, the mark no longer speaks of it.
+            is_current = mark.get("assertedValue").strip() == found.get("ref", "").strip() != ""
+            score = in_place.score_of(mark.get("degree"))
+            if is_current and mark.get("match")[1:] in names and score is not None:
+                found["ref_score"] = score
+        return found
+
     def _report_entities(self, unread: Iterable[Element]) -> None:
         for element in (inner for outer in unread for inner in outer.walk()):
             if selects(self._entities, element) and element.has_text():
@@ -158,6 +211,11 @@ def opened(source: Source, tagging: bool = True) -> Edition:
     """Parse the file. With `tagging`, the usual entities are read even if `--elements` is given."""
     xml = parsing.parse(source)
     edition = Edition(xml, _Vocabulary(source, xml.root, tagging))
+    letters = list(xml.root.walk("TEI", "TEI.2"))
+    starts, fields = [letter.start for letter in letters], list(map(correspondence.fields, letters))
+    if len(letters) == 1 or (letters and source.options.unit != "file"):
+        for document, element in zip(edition.documents, edition.elements):
+            document.meta = dict(fields[bisect_right(starts, element.start) - 1])
     if not edition.documents:
         note(source.losses, "files have no text in their body", source.name)
     return edition
@@ -184,14 +242,32 @@ _OPENING = f"""\
 
 def write(documents: Iterable[Document], file: TextIO, options: Options, losses: Losses) -> None:
     """A new TEI file with a paragraph for each document."""
-    names = _Names(options)
+    names, ids = _Names(options), set()
 
     def tags(node: Node) -> tuple[str, str]:
         name, kind = names.element(node.label)
-        attributes = {"type": kind} if kind else {}
+        values, last = {"type": kind} if kind else {}, ""
+        own = document.attributes.get(node[:3], {})
         if node.score is not None:
-            attributes |= {"resp": options.resp, "cert": in_place.certainty(node.score)}
-        return start_tag(name, attributes), f"</{name}>"
+            values["resp"] = str(own.get("resp", options.resp))
+            values["cert"] = in_place.certainty(node.score)
+        if ref := own.get("ref"):
+            is_key = own.get("key") == ref
+            link, last = names.link(name, "key" if is_key else "ref", ref, own.get("ref_score"))
+            values |= link
+
+        def fits(key: str) -> bool:
+            if key in values or key in ("ref", "ref_score"):
+                return bool(ref) if key.startswith("ref") else values[key] == own[key]
+            if key == "key" or (key == "xml:id" and own[key] in ids):
+                return key == "key" and name not in _WITHOUT_REF
+            return key in _HOLDERS and name in (_HOLDERS[key] or [name])
+
+        kept = attributes.held(own, fits, losses, document.place)
+        kept = {key: value for key, value in kept.items() if key not in LINK}
+        values |= attributes.as_text(kept, losses, document.place)
+        ids.add(values.get("xml:id"))
+        return start_tag(name, values), f"{last}</{name}>"
 
     def escape(text: str) -> str:
         return parsing.escape(parsing.FORBIDDEN.sub(" ", text))

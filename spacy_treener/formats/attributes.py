@@ -1,0 +1,81 @@
+"""Attributes as files hold them: which one is the link, and counting those that are lost."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from ..errors import Losses
+from ..trees.attributes import LINK
+from ..trees.document import Document
+from ..trees.nodes import Node
+from .in_place import score_of
+from .source import note
+
+#: What files call a link, in lower case, the likeliest first.
+LINK_NAMES = ("ref", "key", "kb_id", "wikidata", "wikidata_id", "identifier", "link")
+
+
+def first_filled(values: Mapping[str, Any], names: Sequence[str]) -> str | None:
+    """The first of the lower-case `names` that has a value, as the file spells it."""
+    filled = {key.lower(): key for key, value in values.items() if str(value).strip()}
+    return next((filled[name] for name in names if name in filled), None)
+
+
+def parsed(values: Mapping[str, Any], names: Sequence[str] = LINK_NAMES) -> dict[str, Any]:
+    """A node's attributes from those in a file. A link under another name is kept under both."""
+    found = {key: value for key, value in values.items() if key != "ref"}
+    if name := first_filled(values, names):
+        found = {"ref": str(values[name]), **found}
+    if isinstance(score := found.get("ref_score"), str) and score_of(score) is not None:
+        found["ref_score"] = float(score)
+    return found
+
+
+def add(document: Document, node: Node, *parts: Mapping[str, Any]) -> None:
+    """Give a node the attributes of its parts. Where they differ, the earlier one holds."""
+    for part in filter(None, parts):
+        own = document.attributes.setdefault(node[:3], {})
+        is_linked = "ref" in own
+        for name, value in part.items():
+            if not (is_linked and name in LINK):
+                own.setdefault(name, value)
+
+
+def follows_from_link(name: str, attributes: Mapping[str, Any]) -> bool:
+    """Whether a format that holds the link loses nothing without this attribute."""
+    is_alias = name != "ref" and "ref" in attributes and attributes[name] == attributes["ref"]
+    return is_alias or name == "ref_name"
+
+
+def lose(losses: Losses, name: str, place: str) -> None:
+    losses.add(f"attributes lost, which the output cannot hold: {name[:40]!r}", place)
+
+
+def held(
+    attributes: Mapping[str, Any], fits: Callable[[str], Any], losses: Losses, place: str
+) -> dict[str, Any]:
+    """The attributes whose names a format can hold. The others are counted."""
+    for name in attributes:
+        if not (fits(name) or follows_from_link(name, attributes)):
+            lose(losses, name, place)
+    return {name: value for name, value in attributes.items() if fits(name)}
+
+
+def as_text(attributes: Mapping[str, Any], losses: Losses, place: str) -> dict[str, str]:
+    """The attributes with strings as their values."""
+    found = {}
+    for name, value in attributes.items():
+        if name == "ref_score" and isinstance(value, float):
+            value = f"{value:.6f}".rstrip("0").rstrip(".")
+        elif not isinstance(value, str):
+            note(losses, "attributes written as text, though they are not", place)
+            value = json.dumps(value, ensure_ascii=False, default=str)
+        found[name] = value
+    return found
+
+
+def count_lost(document: Document, keeps_links: bool, losses: Losses) -> None:
+    """Count what a format loses that has a place for links at most."""
+    for node in document.nodes:
+        own = document.attributes.get(node[:3], {})
+        held(own, lambda name: keeps_links and name == "ref", losses, document.place)
