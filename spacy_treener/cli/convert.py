@@ -25,6 +25,7 @@ def convert(
     input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
     output: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard output.")],
     to: options.To = None,
+    row: options.Row = None,
     lang: options.Lang = "xx",
     spans_key: options.SpansKey = "sc",
     strict: options.Strict = False,
@@ -82,6 +83,7 @@ def convert(
     rules = {part: rule for part, rule in (("dev", dev), ("test", test)) if rule is not None}
     if group and not rules:
         raise TreenerError("--group needs a share to split by. Add --dev 0.1 or --test 0.1.")
+    options.check_row(row, to, output)
     if str(input) != "-" and input.resolve() == output.resolve():
         raise TreenerError(f"{output} is the input too. Give another name.")
     parts = conversion.part_paths(output, to, rules) if rules else {}
@@ -99,7 +101,7 @@ def convert(
     if max_words is not None:
         documents = editing.no_longer(documents, max_words, lost)
     documents = progress(documents, "Converting", unit=" documents")
-    settings = {"lang": lang, "spans_key": spans_key, "scheme": scheme}
+    settings = {"lang": lang, "spans_key": spans_key, "scheme": scheme, "row": row}
     settings |= {name: reading[name] for name in FOR_WRITING if name in reading}
     if rules:
         written = conversion.write_parts(documents, parts, to, unwritten, rules, group, **settings)

@@ -7,16 +7,22 @@ from typing import Annotated, Any
 
 import typer
 
+from ..errors import TreenerError
+
 To = Annotated[
     str | None,
     typer.Option(
         "--to",
         metavar="FORMAT",
-        help="spacy, jsonl, json, tree-json, csv, inline, inline-csv, columns, hipe, brat, "
-        "brackets, prodigy, doccano, label-studio, spacy-json, token-json, tei, cas-json or "
+        help="spacy, jsonl, json, tree-json, csv, table, inline, inline-csv, columns, hipe, "
+        "brat, brackets, prodigy, doccano, label-studio, spacy-json, token-json, tei, cas-json or "
         "cas-xmi; page or xml to tag such a file in place. "
         "By default, it follows the extension.",
     ),
+]
+Row = Annotated[
+    str | None,
+    typer.Option("--row", metavar="LABEL", help="In a table, make a row of each such node."),
 ]
 Lang = Annotated[
     str, typer.Option("--lang", help="The language whose tokenizer splits text into words.")
@@ -66,7 +72,12 @@ _READING = {
     "columns": _reading(
         "--columns", "NAMES", "Name the columns, as in token,_,tag,tag or text,book."
     ),
-    "unit": _reading("--unit", "UNIT", "What makes a document: line, paragraph or file."),
+    "unit": _reading(
+        "--unit",
+        "UNIT",
+        "What makes a document: line, paragraph or file. With entry, "
+        "the model finds the entries among the lines as printed.",
+    ),
     "discontinuous": _reading(
         "--discontinuous", "POLICY", "For spans with gaps: drop (default), cover or split."
     ),
@@ -112,6 +123,11 @@ _READING = {
         "--annotator", "NAME", "Read this annotator's version of a project.", INCEPTION
     ),
 }
+
+
+def check_row(row: str | None, to: str | None, output: Path) -> None:
+    if row and to != "table" and (to or output.suffix.lower() != ".xlsx"):
+        raise TreenerError("--row is for tables. Add --to table, or name the output .xlsx.")
 
 
 def reads(*, spans: bool = True) -> Callable[[Any], Any]:

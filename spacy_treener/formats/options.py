@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import TreenerError
 
 CHOICES = {
-    "unit": ("line", "paragraph", "file"),
+    "unit": ("line", "paragraph", "file", "entry"),
     "discontinuous": ("drop", "cover", "split"),
     "scheme": ("bio", "iob1", "bilou", "iobes"),
     "ends": ("exclusive", "inclusive"),
@@ -45,7 +45,8 @@ class Options:
             text.
         columns: The names of the columns, as in `token,_,tag` for a file with a word on each line,
             or `text,book` for a table without a header.
-        unit: What makes one document. It is `"line"`, `"paragraph"` or `"file"`.
+        unit: What makes one document. It is `"line"`, `"paragraph"` or `"file"`. With `"entry"`,
+            plain text, PAGE and ALTO keep their lines as printed, for a model to find the entries.
         discontinuous: What to do with a span that has gaps. `"drop"` leaves it out, `"cover"`
             stretches it over the gaps, and `"split"` keeps each fragment.
         head_pos: In CoNLL-U, keep only the mentions whose head has one of these parts of speech.
@@ -73,6 +74,7 @@ class Options:
         resp: The `resp` attribute that marks new entities in XML.
         layer: The INCEpTION layers and features that hold the labels, as `Layer.feature`.
         annotator: The annotator whose version of an INCEpTION project is read.
+        row: In the format `table`, the label or path whose nodes each make a row.
     """
 
     encoding: str | None = None
@@ -100,11 +102,14 @@ class Options:
     annotator: str | None = None
     #: Whether plain text with wrapped lines is read by paragraph. Only `treener apply` sets this.
     unwrap: bool = False
+    row: str | None = None
+    #: What `unit="entry"` becomes, so that the other formats keep their usual unit.
+    as_printed: bool = False
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
         """Check a caller's keywords. `None` means the default; a list may be a string "a,b"."""
-        known = [field.name for field in fields(cls) if field.name != "unwrap"]
+        known = [field.name for field in fields(cls) if field.name not in ("unwrap", "as_printed")]
         values = {name: value for name, value in given.items() if value is not None}
         for name, value in values.items():
             if name not in known:
@@ -117,4 +122,6 @@ class Options:
                 values[name] = [part.strip() for item in value for part in str(item).split(",")]
             if name in ("text_column", "sheet"):
                 values[name] = str(value)
+        if values.get("unit") == "entry":
+            values |= {"unit": None, "as_printed": True}
         return cls(**values)

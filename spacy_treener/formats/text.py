@@ -1,5 +1,6 @@
 """Plain text: a document per line, per paragraph or per file."""
 
+import re
 from collections.abc import Iterator
 
 from ..trees.document import Document
@@ -34,15 +35,35 @@ def passages(source: Source, unit: str, cut: bool = False) -> Iterator[tuple[int
         yield first, "\n".join(lines)
 
 
+def _runs(source: Source) -> Iterator[tuple[int, str]]:
+    """Like `passages`, for long runs of lines that are cut where an entry surely ends."""
+    lines: list[str] = []
+    first, length = 1, 0
+    for number, line in source.lines():
+        is_long = length > _LONG_PARAGRAPH
+        if is_long and (length > 2 * _LONG_PARAGRAPH or wrapping.is_between(lines[-40:], line)):
+            yield first, "\n".join(lines)
+            lines, first, length = [], number, 0
+        lines.append(line)
+        length += len(line) + 1
+    yield first, "\n".join(lines)
+
+
 def read(source: Source) -> Iterator[Document]:
-    unit = source.options.unit or ("file" if source.folder else "line")
-    unwrap = source.options.unwrap and not (source.options.unit or source.folder)
+    given = "entry" if source.options.as_printed else source.options.unit
+    unit = given or ("file" if source.folder else "line")
+    unwrap = source.options.unwrap and not (given or source.folder)
     if unwrap := unwrap and wrapping.is_wrapped(source.head):
         reason = "files read by paragraph, as their lines are wrapped (or give --unit line)"
         note(source.losses, reason, source.name)
         unit = "paragraph"
-    for number, text in passages(source, unit, cut=unwrap):
-        name = source.stem if unit == "file" else None
-        if source.folder and unit != "file":
+    for number, text in _runs(source) if unit == "entry" else passages(source, unit, cut=unwrap):
+        name = source.stem if unit in ("file", "entry") else None
+        if (source.folder and not name) or (name and number > 1):
             name = f"{source.stem}:{number}"
-        yield Document(text, id=name, place=source.place(number))
+        document = Document(text, id=name, place=source.place(number))
+        if unit != "line":
+            ends = enumerate(re.finditer(r"\r*\n|\r", text), number + 1)
+            document.lines = [(0, number), *((end.end(), line) for line, end in ends)]
+        if unit != "entry" or text.strip():
+            yield document

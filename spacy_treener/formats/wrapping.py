@@ -1,17 +1,28 @@
-"""Detecting whether a text's lines were wrapped to a width, or are separate entries."""
+"""Wrapped lines: telling them from separate entries, and joining them again."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from .words import HYPHENS
+from .words import HYPHENS, SOFT_HYPHEN
 
 _STOP = r"[.!?…؟।۔。！？]"
 _CLOSED = re.compile(rf"{_STOP}[\"'”’»«“)\]」』_* ]*$")
 #: A sentence that ends inside a line. After a short word, a full stop may mark an abbreviation.
 _STOP_INSIDE = re.compile(rf"\w{{3}} ?{_STOP}[\"'”’»)]? +\S|[。！？].")
 _NARROWEST, _WIDEST = 20, 250
+_LINE_END = r"[ \t]*[\n\r\f\v\x85\u2028\u2029]\s*"
+_HALF = r"[\w\u0300-\u036f\u0900-\u0dff]{0,40}"  # Letters, with accents and vowel signs.
+_MARK = f"[{re.escape(''.join(HYPHENS))}]"
+_DIVIDED = re.compile(rf"({_HALF})(?<=\S)({_MARK})(?:{_LINE_END}|(?<=¬)\s*)(?=({_HALF}))")
+#: The scripts that have no spaces: Thai, Lao, Burmese, Khmer, Chinese and Japanese.
+_UNSPACED = (
+    "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff"
+    "\uff01-\uff9f\U00020000-\U0003ffff]"
+)
+_SEAM = re.compile(rf"(?<={_UNSPACED}){_LINE_END}|(?<=\S){_LINE_END}(?={_UNSPACED})")
+_NEAR = 20_000  # characters
 
 
 def ends_sentence(line: str) -> bool:
@@ -65,3 +76,34 @@ def is_wrapped(lines: Sequence[str]) -> bool:
     return (
         is_exact and has_words and len(set(lengths)) > 2 and len(pairs) >= (4 if is_prose else 12)
     )
+
+
+def is_between(before: Sequence[str], line: str) -> bool:
+    """Whether an entry surely ends before a line: the last has room left, and is no running head,
+    which would stand near an empty line or a page's start."""
+    near, last = [*before[-3:], line], before[-1].rstrip()
+    if not all(own.strip() and "\f" not in own for own in near) or last.endswith(HYPHENS):
+        return False
+    room = sorted(map(len, before))[len(before) * 4 // 5] - len(last)
+    return room > len(_first_word(line)) + 5 and not line[0].isspace()
+
+
+def unwrapped(printed: str, text: str = "", at: int = 0) -> str:
+    """Words as they are read: on one line, with divided ones whole and single spaces between.
+
+    A hyphen at a line's end stays before a capital, as in Saint-Denis, or if `text` spells the word
+    with one near the offset `at`.
+    """
+
+    def joined(match: re.Match) -> str:
+        left, mark, right = match.groups()
+        is_word = not left[-1:].isdigit() and bool(left) and right[:1].isalpha()
+        goes_on = right[:1].islower() or not (left[-1:].islower() or right.istitle())
+        is_known = text.find(left + mark + right, max(at - _NEAR, 0), at + _NEAR) >= 0
+        if (is_word and goes_on and not is_known) or mark == SOFT_HYPHEN:
+            return left
+        return left + mark.replace("¬", "-")
+
+    if any(mark in printed for mark in HYPHENS):
+        printed = _DIVIDED.sub(joined, printed).replace(SOFT_HYPHEN, "")
+    return " ".join((printed if printed.isascii() else _SEAM.sub("", printed)).split())

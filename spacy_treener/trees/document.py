@@ -29,6 +29,8 @@ class Document:
         place: Where the document was read, as "file:line". It is used in messages, and ignored when
             documents are compared.
         groups: Further span groups by key, such as the phrases of a syntax tree.
+        lines: The offset of each printed line, with its number in the file or its id in PAGE and
+            ALTO. It is ignored when documents are compared.
         attributes: The attributes of the nodes that have any, by `(start, end, label)`, whichever
             group they are in. `"ref"` is the link to an entity, as the source wrote it. A machine's
             link also has `"ref_score"`, and may have `"ref_name"`, the entity's name in the
@@ -50,6 +52,7 @@ class Document:
     meta: dict[str, Any] = field(default_factory=dict)
     place: str = field(default="", compare=False)
     groups: dict[str, list[Node]] = field(default_factory=dict)
+    lines: list[tuple[int, Any]] | None = field(default=None, compare=False, repr=False)
     attributes: Attributes = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:

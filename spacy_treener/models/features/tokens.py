@@ -83,6 +83,8 @@ class Tokens:
     spellings: dict[int, str] = field(default_factory=dict)
     #: The `words` from this one on stand in lines that are read without case.
     first_caseless: int = 1 << 30
+    #: By Doc, the start and end in its tokens of each running head. Their words are left out.
+    heads: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.types)
