@@ -12,12 +12,12 @@ from .in_place import score_of
 from .source import note
 
 #: What files call a link, in lower case, the likeliest first.
-LINK_NAMES = ("ref", "key", "kb_id", "wikidata", "wikidata_id", "identifier", "link")
+LINK_NAMES = ("ref", "key", "kb_id", "wikidata", "wikidata_id", "identifier", "identity", "link")
 
 
 def first_filled(values: Mapping[str, Any], names: Sequence[str]) -> str | None:
     """The first of the lower-case `names` that has a value, as the file spells it."""
-    filled = {key.lower(): key for key, value in values.items() if str(value).strip()}
+    filled = {key.lower(): key for key, value in values.items() if value and str(value).strip()}
     return next((filled[name] for name in names if name in filled), None)
 
 
@@ -26,8 +26,8 @@ def parsed(values: Mapping[str, Any], names: Sequence[str] = LINK_NAMES) -> dict
     found = {key: value for key, value in values.items() if key != "ref"}
     if name := first_filled(values, names):
         found = {"ref": str(values[name]), **found}
-    if isinstance(score := found.get("ref_score"), str) and score_of(score) is not None:
-        found["ref_score"] = float(score)
+    if (score := score_of(str(found.get("ref_score")))) is not None:
+        found["ref_score"] = score
     return found
 
 
@@ -41,14 +41,17 @@ def add(document: Document, node: Node, *parts: Mapping[str, Any]) -> None:
                 own.setdefault(name, value)
 
 
-def follows_from_link(name: str, attributes: Mapping[str, Any]) -> bool:
+def extend(document: Document, nodes: Sequence[Node], *parts: Mapping[str, Any]) -> None:
+    """Append the nodes that one annotation has become, each with its attributes."""
+    document.nodes += nodes
+    for node in nodes:
+        add(document, node, *parts)
+
+
+def _follows_from_link(name: str, attributes: Mapping[str, Any]) -> bool:
     """Whether a format that holds the link loses nothing without this attribute."""
     is_alias = name != "ref" and "ref" in attributes and attributes[name] == attributes["ref"]
     return is_alias or name == "ref_name"
-
-
-def lose(losses: Losses, name: str, place: str) -> None:
-    losses.add(f"attributes lost, which the output cannot hold: {name[:40]!r}", place)
 
 
 def held(
@@ -56,16 +59,18 @@ def held(
 ) -> dict[str, Any]:
     """The attributes whose names a format can hold. The others are counted."""
     for name in attributes:
-        if not (fits(name) or follows_from_link(name, attributes)):
-            lose(losses, name, place)
+        if not (fits(name) or _follows_from_link(name, attributes)):
+            losses.add(f"attributes lost, which the output cannot hold: {name[:40]!r}", place)
     return {name: value for name, value in attributes.items() if fits(name)}
 
 
-def as_text(attributes: Mapping[str, Any], losses: Losses, place: str) -> dict[str, str]:
-    """The attributes with strings as their values."""
+def as_text(
+    attributes: Mapping[str, Any], fits: Callable[[str], Any], losses: Losses, place: str
+) -> dict[str, str]:
+    """Like `held`, for a format whose values are strings."""
     found = {}
-    for name, value in attributes.items():
-        if name == "ref_score" and isinstance(value, float):
+    for name, value in held(attributes, fits, losses, place).items():
+        if name == "ref_score" and isinstance(value, float | int):
             value = f"{value:.6f}".rstrip("0").rstrip(".")
         elif not isinstance(value, str):
             note(losses, "attributes written as text, though they are not", place)

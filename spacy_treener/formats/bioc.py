@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..trees.document import Document
-from . import json_stream
+from . import attributes, json_stream
 from .brat import fragment_nodes
 from .markup import parsing
 from .offsets import Quoted, locate
 from .records.spans import Fault, Record, integer, objects
 from .source import Source, note
 
+_LINKS = (*attributes.LINK_NAMES, "concept_id", "mesh")
 _LISTS = ("document", "passage", "sentence", "annotation", "location", "relation")
 
 
@@ -70,7 +71,7 @@ def _passages(source: Source, document: Record, line: int) -> Iterator[Document]
 
 def _document(source: Source, passage: Record, line: int) -> Document:
     text, origin = passage["text"], integer(passage.get("offset") or 0)
-    labels, spans = [], []
+    described, spans = [], []
     for annotation in objects(passage.get("annotations")):
         at = _line(annotation, line)
         try:
@@ -83,15 +84,15 @@ def _document(source: Source, passage: Record, line: int) -> Document:
         infons, quote = annotation.get("infons"), annotation.get("text")
         source.losses.add("dropped: has no location", source.place(at), not places)
         if places:
-            labels.append(str(infons.get("type") or "") if isinstance(infons, dict) else "")
+            described.append(dict(infons) if isinstance(infons, dict) else {})
             # Tools quote a span with gaps in several ways.
             quote = quote if isinstance(quote, str) and quote and len(places) == 1 else None
             spans.append(Quoted([(start, start + length) for start, length in places], quote, at))
-    nodes = [
-        node
-        for label, span, fragments in zip(labels, spans, locate(source, text, spans))
-        for node in fragment_nodes(source, text, fragments, label.strip(), span.line)
-    ]
     infons = passage.get("infons")
     meta = dict(infons) if isinstance(infons, dict) else {}
-    return Document(text, nodes, meta=meta, place=source.place(line))
+    document = Document(text, meta=meta, place=source.place(line))
+    for own, span, fragments in zip(described, spans, locate(source, text, spans)):
+        label = str(own.pop("type", None) or "").strip()
+        nodes = fragment_nodes(source, text, fragments, label, span.line)
+        attributes.extend(document, nodes, attributes.parsed(own, _LINKS))
+    return document

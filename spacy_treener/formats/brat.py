@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from ..errors import Losses
 from ..trees.document import Document
 from ..trees.nodes import Node
+from . import attributes
 from .offsets import Quoted, locate
 from .options import Options
 from .source import Source, note
@@ -14,6 +16,11 @@ from .words import escape, unescape
 
 _SPAN = re.compile(r"T\S*\s+(\S+) +([0-9]{1,12} [0-9]{1,12}(?:; ?[0-9]{1,12} [0-9]{1,12})*)(\s|$)")
 _OTHER = re.compile(r"(?:[REAMN#]\d+\S*|\*)\s|[REAMN#]\S*\t")
+_LINK = re.compile(r"N\S*\s+\S+ +(T\S*) +(\S+)\s*(.*)")
+_ATTRIBUTE = re.compile(r"[AM]\S*\s+(\S+) +(T\S*)(?: +(\S.*?))?\s*")
+#: brat wants a link as DATABASE:ID. Any other is written with this database.
+_ANY = "ref:"
+_IDS = re.compile(r"(?!ref:)\w[\w.-]*:[^/\s]\S*( (?!ref:)\w[\w.-]*:[^/\s]\S*)*")
 _PIECE = re.compile(r"[^\n\r\v\f\x1c-\x1e\x85\u2028\u2029]+")
 
 
@@ -64,14 +71,18 @@ def read(source: Source) -> Iterator[Document]:
         source, plain = plain, source
     text = plain.text()
     labels, spans = [], []
+    ids: list[str] = []
+    described: dict[str, dict[str, Any]] = {}
     for number, line in source.lines():
         if match := _SPAN.match(line):
             edges = [int(edge) for edge in re.findall(r"\d+", match[2])]
             quote = line[match.end() :].rstrip("\t")
             labels.append(unescape(match[1]))
+            ids.append(line.split()[0])
             spans.append(Quoted(list(zip(edges[::2], edges[1::2])), quote or None, number))
         elif _OTHER.match(line):
-            note(source.losses, "relations, events, attributes, links and notes left out")
+            if not _describe(described, line):
+                note(source.losses, "relations, events and notes left out")
         elif line.strip() and (not spans or re.match(r"\s*T\d", line)):
             raise source.error(number, "not a brat line. Write: T1<tab>LABEL START END<tab>text")
         elif line.strip():
@@ -81,12 +92,30 @@ def read(source: Source) -> Iterator[Document]:
                 spans[-1] = Quoted(fragments, f"{begun}\n{line}", first)
             else:
                 source.losses.add("lines left out: not brat annotations", source.place(number))
-    nodes = [
-        node
-        for label, span, fragments in zip(labels, spans, locate(source, text, spans))
-        for node in fragment_nodes(source, text, fragments, label, span.line)
-    ]
-    yield Document(text, nodes, id=source.stem, place=source.place())
+    document = Document(text, id=source.stem, place=source.place())
+    for name, label, span, fragments in zip(ids, labels, spans, locate(source, text, spans)):
+        nodes = fragment_nodes(source, text, fragments, label, span.line)
+        attributes.extend(document, nodes, attributes.parsed(described.get(name, {}), ["ref"]))
+    orphans = len(described.keys() - set(ids))
+    note(
+        source.losses, "links and attributes left out: their span is missing", source.name, orphans
+    )
+    yield document
+
+
+def _describe(described: dict[str, dict[str, Any]], line: str) -> bool:
+    """Add a normalisation or an attribute to its span's. Return whether the line is one."""
+    if match := _ATTRIBUTE.fullmatch(line):
+        value = unescape(match[3]) if match[3] else True
+        described.setdefault(match[2], {})[unescape(match[1])] = value
+    elif match := _LINK.fullmatch(line):
+        own = described.setdefault(match[1], {})
+        ref = unescape(match[2].removeprefix(_ANY)) if match[2].startswith(_ANY) else match[2]
+        if ref not in str(own.get("ref", "")).split():
+            for key, gap, value in (("ref", " ", ref), ("ref_name", " | ", match[3].strip())):
+                if value:
+                    own[key] = f"{own[key]}{gap}{value}" if key in own else value
+    return match is not None
 
 
 def file_names(documents: Iterable[Document], losses: Losses) -> Iterator[tuple[str, Document]]:
@@ -106,9 +135,30 @@ def file_names(documents: Iterable[Document], losses: Losses) -> Iterator[tuple[
         yield name, document
 
 
+def _descriptions(document: Document, declared: dict[str, set[str]], losses: Losses) -> list[str]:
+    """The lines for the nodes' links and attributes. `declared` gains the values of the latter."""
+    lines: list[str] = []
+    for number, node in enumerate(document.nodes, 1):
+        own = dict(document.attributes.get(node[:3], {}))
+        if ref := str(own.pop("ref", "")):
+            title = " ".join(str(own.pop("ref_name", "")).split())
+            for one in ref.split() if _IDS.fullmatch(ref) else [_ANY + escape(ref)]:
+                lines.append(f"N{len(lines) + 1}\tReference T{number} {one}\t{title}\n")
+                title = ""
+        flags = {name: "" for name, value in own.items() if value is True}
+        rest = {name: value for name, value in own.items() if name not in flags}
+        fits = {name for name, value in rest.items() if name and value != ""}.__contains__
+        for name, value in (flags | attributes.as_text(rest, fits, losses, document.place)).items():
+            name, value = escape(name), escape(value, "|,")
+            declared.setdefault(name, set()).add(value)
+            lines.append(f"A{len(lines) + 1}\t{name} T{number} {value}".rstrip() + "\n")
+    return lines
+
+
 def write(documents: Iterable[Document], folder: Path, options: Options, losses: Losses) -> None:
     folder.mkdir()
     labels: set[str] = set()
+    declared: dict[str, set[str]] = {}
     for name, document in file_names(documents, losses):
         lines = []
         for number, node in enumerate(document.nodes, 1):
@@ -117,8 +167,12 @@ def write(documents: Iterable[Document], folder: Path, options: Options, losses:
             edges = ";".join(f"{m.start()} {m.end()}" for m in pieces) or f"{node[0]} {node[1]}"
             labels.add(label := escape(node.label))
             lines.append(f"T{number}\t{label} {edges}\t{' '.join(m[0] for m in pieces)}\n")
+        lines += _descriptions(document, declared, losses)
         (folder / f"{name}.txt").write_bytes(document.text.encode())
         (folder / f"{name}.ann").write_bytes("".join(lines).encode())
     nesting = "<OVERLAP>\tArg1:<ENTITY>, Arg2:<ENTITY>, <OVL-TYPE>:<ANY>"
     sections = ["[entities]", *sorted(labels), "[relations]", nesting, "[events]", "[attributes]"]
+    for name, values in declared.items():
+        choices = "|".join(sorted(values - {""}))
+        sections.append(f"{name}\tArg:<ENTITY>" + f", Value:{choices}" * bool(choices))
     (folder / "annotation.conf").write_bytes("\n".join([*sections, ""]).encode())

@@ -58,7 +58,7 @@ def _json(shape: json_writing.Shape, keeps: str, array: bool = False) -> Format:
 
 def _cas(module: ModuleType, suffix: str) -> Format:
     ways = module.detect, module.read, module.write
-    return Format(*ways, suffix, "id crossing", "data", write_folder=module.write_folder)
+    return Format(*ways, suffix, "id crossing attributes", "data", write_folder=module.write_folder)
 
 
 FORMATS = {
@@ -72,23 +72,29 @@ FORMATS = {
     "xml": Format(generic.detect, generic.read, None, ".xml", open=generic.opened),
     "jsonl": _json(json_writing.native, _ALL),
     "json": _json(json_writing.native, _ALL, array=True),
-    "tree-json": _json(json_writing.tree, "id meta scores"),
-    "prodigy": _json(json_writing.prodigy, "id meta scores crossing"),
+    "tree-json": _json(json_writing.tree, "id meta scores attributes"),
+    "prodigy": _json(json_writing.prodigy, "id meta scores crossing attributes"),
     "doccano": _json(json_writing.doccano, "id meta crossing"),
-    "label-studio": _json(json_writing.label_studio, "id meta scores crossing", array=True),
+    "label-studio": _json(
+        json_writing.label_studio, "id meta scores crossing attributes", array=True
+    ),
     "spacy-json": _json(json_writing.spacy_json, _ALL),
-    "token-json": _json(json_writing.token_lists, "id meta scores crossing"),
-    "brat": Format(brat.detect, brat.read, brat.write, "", "id crossing", "data", True),
+    "token-json": _json(json_writing.token_lists, "id meta scores crossing attributes"),
+    "brat": Format(brat.detect, brat.read, brat.write, "", "id crossing attributes", "data", True),
     "webanno": Format(webanno.detect, webanno.read, order="data"),
-    "hipe": Format(hipe.detect, hipe.read, hipe.write, ".tsv", "id meta"),
+    "hipe": Format(hipe.detect, hipe.read, hipe.write, ".tsv", "id meta attributes"),
     "conllu": Format(conllu.detect, conllu.read, order="listed"),
     "brackets": Format(brackets.detect, brackets.read, brackets.write, ".ptb"),
     "columns": Format(columns.detect, columns.read, columns.write, ".conll", order="data"),
     "inline-csv": Format(
-        inline.detect_table, inline.read_table, inline.write_table, ".csv", "id meta scores"
+        inline.detect_table,
+        inline.read_table,
+        inline.write_table,
+        ".csv",
+        "id meta scores attributes",
     ),
-    "csv": Format(table.detect, cells.read, node_table.write, ".csv", "id meta scores"),
-    "inline": Format(inline.detect, inline.read, inline.write, ".xml", "scores"),
+    "csv": Format(table.detect, cells.read, node_table.write, ".csv", "id meta scores attributes"),
+    "inline": Format(inline.detect, inline.read, inline.write, ".xml", "scores attributes"),
     "text": Format(lambda source: True, text.read),
 }
 #: The format that an output's extension implies. A .tsv file could be HIPE's or plain columns.

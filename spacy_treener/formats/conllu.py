@@ -7,7 +7,7 @@ from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from ..trees.document import Document
-from . import tags
+from . import attributes, tags
 from .brat import fragment_nodes
 from .source import Source, note
 from .words import unescape
@@ -49,8 +49,8 @@ class _Builder:
         self.length = 0
         self.words: list[_Word] = []
         self.spaced = False
-        #: Per mention: label, line, and its fragments as ranges of words.
-        self.mentions: list[tuple[str, int, list[list[int]]]] = []
+        #: Per mention: label, line, its fragments as ranges of words, and its other fields.
+        self.mentions: list[tuple[str, int, list[list[int]], dict[str, str]]] = []
         self.opened: dict[str, list[tuple[list[int], int]]] = defaultdict(list)
         self.continued: dict[str, list[list[int]]] = {}
 
@@ -88,7 +88,8 @@ class _Builder:
                     note(self.source.losses, reason, self.source.place(line))
         for column in tagged.values():
             for node in tags.decode(column.get(i, "O") for i in range(base, len(self.words))):
-                self.mentions.append((node.label, rows[0][0], [[base + node[0], base + node[1]]]))
+                edges = [base + node.start, base + node.end]
+                self.mentions.append((node.label, rows[0][0], [edges], {}))
         if len(self.words) > base and self.document.sentences is not None:
             self.document.sentences.append(self.words[base].start)
         self.source.check_length(self.length, rows[0][0])
@@ -107,7 +108,10 @@ class _Builder:
                 if not (part and int(part[1]) > 1 and name in self.continued):
                     label = unescape(values[at_type]) if at_type < len(values) else ""
                     self.continued[name] = []
-                    self.mentions.append((label or "entity", line, self.continued[name]))
+                    values[min(at_id, len(values) - 1)] = name
+                    others = (pair for i, pair in enumerate(zip(fields, values)) if i != at_type)
+                    own = {field: unescape(value) for field, value in others if value}
+                    self.mentions.append((label or "entity", line, self.continued[name], own))
                 self.continued[name].append(fragment := [at, at])
                 self.opened[key].append((fragment, line))
             if match[2] or match[3]:
@@ -129,7 +133,7 @@ class _Builder:
         document.text = "".join(self.parts)
         document.tokens = list(dict.fromkeys(word[:2] for word in words))
         wanted = source.options.head_pos
-        for label, line, fragments in self.mentions:
+        for label, line, fragments, own in self.mentions:
             fragments = [[first, last] for first, last in fragments if first < last]
             if not fragments:
                 source.losses.add("dropped: covers no word", source.place(line))
@@ -140,7 +144,9 @@ class _Builder:
                 if any(words[i - 1].end > words[i].start for i in edges):
                     source.losses.add("moved: an edge falls inside a token", source.place(line))
                 ranges = [(words[first].start, words[last - 1].end) for first, last in fragments]
-                document.nodes += fragment_nodes(source, document.text, ranges, label, line)
+                nodes = fragment_nodes(source, document.text, ranges, label, line)
+                # GUM's `link` is the kind of coreference, and no link to an entity.
+                attributes.extend(document, nodes, attributes.parsed(own, ["identity"]))
         return document
 
 

@@ -10,17 +10,22 @@ from collections.abc import Container, Iterable, Iterator
 from typing import Any, TextIO
 
 from ..errors import Losses
-from ..trees.document import Document
+from ..trees.document import Attributes, Document
 from ..trees.nodes import Node, parents
-from . import tags
+from . import attributes, tags
 from .options import Options
 from .source import Source, note
-from .words import as_words, joined, sentence_starts
+from .words import joined, on_words, sentence_starts
 
 _COARSE, _FINE, _COMP, _NESTED = "NE-COARSE-LIT", "NE-FINE-LIT", "NE-FINE-COMP", "NE-NESTED"
 _METO = "NE-COARSE-METO"
+#: In place of a column: the top-level entities, under their whole labels.
+_TOP = "top"
 _HEADER = ["TOKEN", _COARSE, _METO, _FINE, "NE-FINE-METO", _COMP, _NESTED]
-_HEADER += ["NEL-LIT", "NEL-METO", "MISC"]
+#: The attributes of a top-level entity, and their columns.
+_LINKS = {"ref": "NEL-LIT", "NEL-METO": "NEL-METO"}
+_HEADER += [*_LINKS.values(), "MISC"]
+_NO_LINK = ("_", "-", "")
 _FIELD = re.compile(r"#\s*(?:\w+:)?(\w+)\s*=\s*(.*)")
 _DERIVED_FLAGS = ("_", "", "NoSpaceAfter", "EndOfSentence")
 
@@ -112,12 +117,51 @@ def _only_coarse(source: Source, rows: _Rows, fine: list[Node]) -> list[Node]:
     return kept
 
 
+def _links(source: Source, rows: _Rows, entities: list[Node]) -> Attributes:
+    """Each entity's links, which stand on all its rows."""
+    found: Attributes = {}
+    for name, column in _LINKS.items():
+        cells = {
+            i: row[column] for i, (_, row) in enumerate(rows) if row.get(column, "") not in _NO_LINK
+        }
+        for node in entities:
+            own = [index for index in range(node.start, node.end) if index in cells]
+            if own:
+                found.setdefault(node[:3], {})[name] = link = cells[own[0]]
+                for index in own:
+                    if cells[index] == link:
+                        del cells[index]
+        for index in cells:
+            reason = "rows' links left out: outside an entity, or unlike its first"
+            note(source.losses, reason, source.place(rows[index][0]))
+    return found
+
+
+def _link_cells(
+    document: Document, entities: list[Node], losses: Losses
+) -> dict[tuple[int, str], str]:
+    """The links of the top-level entities by word and attribute. The rest is counted as lost."""
+    cells = {}
+    top = {node[:3] for node in entities}
+    for node in document.nodes:
+        own = document.attributes.get(node[:3], {})
+        fit = {
+            name
+            for name in (_LINKS if node[:3] in top else ())
+            if (link := str(own.get(name, ""))) not in _NO_LINK and link == " ".join(link.split())
+        }
+        for name, link in attributes.held(own, fit.__contains__, losses, document.place).items():
+            cells |= {(index, name): str(link) for index in range(node.start, node.end)}
+    return cells
+
+
 def _document(source: Source, rows: _Rows, comments: list[tuple[int, str]]) -> Document:
     for number, row in rows:
         if not row["TOKEN"]:
             raise source.error(number, "the token is empty. Add it, or delete the row.")
     fine = _layer(source, rows, _FINE)
     nodes = sorted(fine + _only_coarse(source, rows, fine), key=lambda node: node.start)
+    links = _links(source, rows, nodes)
     nodes += _layer(source, rows, _COMP) + _layer(source, rows, _NESTED)
     metonymic = sum(row.get(_METO, "O").startswith("B-") for _, row in rows)
     note(source.losses, "metonymic readings left out", source.place(rows[0][0]), metonymic)
@@ -129,6 +173,7 @@ def _document(source: Source, rows: _Rows, comments: list[tuple[int, str]]) -> D
         ["NoSpaceAfter" not in found for found in flags],
         [0, *ends] if ends else None,
         place=source.place(rows[0][0]),
+        attributes=links,
     )
     offsets = [start for start, _ in document.tokens or ()]
     fields = dict(_field(comment) for index, comment in comments if index == 0)
@@ -159,6 +204,7 @@ def _columns(nodes: list[Node], repeats: bool, losses: Losses, place: str) -> di
             losses.add("dropped: nested deeper than HIPE's columns allow", place)
         else:
             columns[name].append(node)
+    columns[_TOP] = columns[_FINE]
     columns[_COARSE] = [n._replace(label=n.label.split(".")[0] or n.label) for n in columns[_FINE]]
     if not repeats:
         columns[_FINE] = [n for n, coarse in zip(columns[_FINE], columns[_COARSE]) if n != coarse]
@@ -180,16 +226,15 @@ def write(documents: Iterable[Document], file: TextIO, options: Options, losses:
     gap = ""
     for count, document in enumerate(documents, 1):
         text, layout = document.text, document.meta.get("_hipe")
-        words, nodes = as_words(document, options.lang, losses)
+        words, aligned = on_words(document, options.lang, losses)
         if not words:
             continue
         if re.search(r"[^\S ]|  |^ | $", text):
             note(losses, "documents lose their spacing: HIPE holds single spaces", document.place)
         repeats = isinstance(layout, dict) and "repeats" in layout
-        layers = {
-            name: tags.encode(found, len(words))
-            for name, found in _columns(nodes, repeats, losses, document.place).items()
-        }
+        columns = _columns(aligned.nodes, repeats, losses, document.place)
+        links = _link_cells(aligned, columns.pop(_TOP), losses)
+        layers = {name: tags.encode(found, len(words)) for name, found in columns.items()}
         comments, flags = _by_offset(layout, "comments"), _by_offset(layout, "flags")
         if layout is None:
             fields = {"document_id": document.id or count, **document.meta}
@@ -207,5 +252,6 @@ def write(documents: Iterable[Document], file: TextIO, options: Options, losses:
             if index + 1 in breaks:
                 misc.add("EndOfSentence")
             cells = [layers[name][index] if name in layers else "O" for name in _HEADER[1:7]]
-            row = [text[start:end], *cells, "_", "_", "|".join(sorted(misc)) or "_"]
+            cells += [links.get((index, name), "_") for name in _LINKS]
+            row = [text[start:end], *cells, "|".join(sorted(misc)) or "_"]
             file.writelines(f"{line}\n" for line in [*comments[start], "\t".join(row)])

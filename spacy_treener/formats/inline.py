@@ -7,12 +7,12 @@ entity declarations are refused.
 import re
 from collections.abc import Callable, Iterable, Iterator
 from html.entities import html5
-from typing import TextIO
+from typing import Any, TextIO
 
 from ..errors import Losses
 from ..trees.document import Document
 from ..trees.nodes import Node
-from . import table, text
+from . import attributes, table, text
 from .options import Options
 from .source import Source, note
 
@@ -24,6 +24,7 @@ _MARKUP = re.compile(
 )
 _SPECIAL_ENDS = {"<!--": "-->", "<![CDATA[": "]]>", "<?xml": "?>", "<!DOCTYPE": ">"}
 _REFERENCE = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
+_NUMBER = re.compile(r"-?[0-9]{0,30}\.?[0-9]{1,30}(e-?[0-9]{1,2})?")
 #: Elements that name no type themselves, and give it in an attribute.
 _GENERIC = {"enamex", "timex", "numex", "entity", "ne", "rs", "span"}
 
@@ -96,24 +97,27 @@ def _unpad(texts: list[str], found: list[re.Match[str]]) -> None:
             texts[index] = texts[index].rstrip(" ") if side else texts[index].lstrip(" ")
 
 
-def _opened(source: Source, tag: re.Match[str], at: int, line: int) -> Node:
-    pairs = re.findall(_ATTRIBUTE, tag["attributes"])
-    values = {k.lower(): _unescape(v[1:-1] if v[0] in "\"'" else v) for k, v in pairs}
+def _opened(tag: re.Match[str], at: int) -> tuple[Node, dict[str, Any]]:
+    """The node that a tag starts, and its attributes."""
     label, score = tag["name"], None
-    if label.lower() in _GENERIC:
-        label = values.pop("label", None) or values.pop("type", None) or label
-    if re.fullmatch(r"-?[0-9]{0,30}\.?[0-9]{1,30}(e-?[0-9]{1,2})?", values.get("score", "")):
-        score = float(values.pop("score"))
-    note(source.losses, "XML attributes left out", source.place(line), len(values))
-    return Node(at, at, label, score)
+    if not tag["attributes"]:
+        return Node(at, at, label), {}
+    pairs = re.findall(_ATTRIBUTE, tag["attributes"])
+    values = {k: _unescape(v[1:-1] if v[0] in "\"'" else v) for k, v in pairs}
+    if label.lower() in _GENERIC and (name := attributes.first_filled(values, ("label", "type"))):
+        label = values.pop(name)
+    if (name := attributes.first_filled(values, ["score"])) and _NUMBER.fullmatch(values[name]):
+        score = float(values.pop(name))
+    return Node(at, at, label, score), attributes.parsed(values)
 
 
-def parse(source: Source, marked: str, line: int) -> tuple[str, list[Node]]:
-    """The text without its tags, and their nodes in the order in which they open."""
+def parse(source: Source, document: Document, line: int) -> Document:
+    """Take the tags out of a document's text, and list their nodes in the order they open in."""
+    marked = document.text
     texts, found = _pieces(source, marked, line)
     _unpad(texts, found)
     nodes: list[Node] = []
-    stack: list[tuple[int, re.Match[str]]] = []
+    stack: list[tuple[int, re.Match[str], dict[str, Any]]] = []
     at = 0
 
     def fault(tag: re.Match[str], cause: str) -> Exception:
@@ -123,19 +127,22 @@ def parse(source: Source, marked: str, line: int) -> tuple[str, list[Node]]:
     for before, tag in zip(texts, found):
         at += len(before)
         if not tag["close"]:
-            stack.append((len(nodes), tag))
+            node, own = _opened(tag, at)
+            stack.append((len(nodes), tag, own))
             source.check_depth(len(stack), line)
-            nodes.append(_opened(source, tag, at, line))
+            nodes.append(node)
         elif not stack:
             raise fault(tag, f"</{tag['name']}> closes nothing")
         else:
-            index, opening = stack.pop()
+            index, opening, own = stack.pop()
             if opening["name"].lower() != tag["name"].lower():
                 raise fault(tag, f"<{opening['name']}> is not closed before </{tag['name']}>")
             nodes[index] = nodes[index]._replace(end=at)
+            attributes.add(document, nodes[index], own)
     if stack:
         raise fault(stack[-1][1], f"<{stack[-1][1]['name']}> is not closed")
-    return "".join(texts), nodes
+    document.text, document.nodes = "".join(texts), nodes
+    return document
 
 
 def read(source: Source) -> Iterator[Document]:
@@ -152,18 +159,17 @@ def read(source: Source) -> Iterator[Document]:
                 continue
             if wrappers and wrappers.pop()[0] == alone["name"]:
                 continue
-        plain, nodes = parse(source, marked, number)
-        if plain.strip() or nodes or "&#" in marked:
-            name = source.stem if unit == "file" else None
-            yield Document(plain, nodes, id=name, place=source.place(number))
+        name = source.stem if unit == "file" else None
+        document = parse(source, Document(marked, id=name, place=source.place(number)), number)
+        if document.text.strip() or document.nodes or "&#" in marked:
+            yield document
     if wrappers:
         raise source.error(wrappers[-1][1], f"<{wrappers[-1][0]}> is not closed. Close it.")
 
 
 def read_table(source: Source) -> Iterator[Document]:
     for line, document in table.numbered(source):
-        document.text, document.nodes = parse(source, document.text, line)
-        yield document
+        yield parse(source, document, line)
 
 
 def _escape(passage: str) -> str:
@@ -192,25 +198,31 @@ def marked_up(
     return "".join(parts)
 
 
-def _tags(node: Node) -> tuple[str, str]:
-    name, attributes = node.label, ""
-    if not re.fullmatch(_NAME, name) or ":" in name:
-        quoted = _escape(name).replace('"', "&quot;")
-        name, attributes = "entity", f' label="{quoted}"'
-    if node.score is not None:
-        attributes += f' score="{node.score:.4g}"'
-    return f"<{name}{attributes}>", f"</{name}>"
+def _is_attribute(name: str) -> bool:
+    return bool(re.fullmatch(_NAME, name)) and name.lower() not in ("label", "score")
 
 
-def _marked_up(document: Document) -> str:
+def _marked_up(document: Document, losses: Losses) -> str:
+    def tags(node: Node) -> tuple[str, str]:
+        name, values = node.label, {}
+        own = document.attributes.get(node[:3])
+        if not re.fullmatch(_NAME, name) or ":" in name or (own and name.lower() in _GENERIC):
+            name, values = "entity", {"label": name}
+        if node.score is not None:
+            values["score"] = f"{node.score:.4g}"
+        if own:
+            values |= attributes.as_text(own, _is_attribute, losses, document.place)
+        quoted = ((key, _escape(value).replace('"', "&quot;")) for key, value in values.items())
+        return f"""<{name}{"".join(f' {k}="{v}"' for k, v in quoted)}>""", f"</{name}>"
+
     # A blank line would be skipped, and a table's reader trims its cells.
-    return re.sub(r"^\s", lambda m: f"&#{ord(m[0])};", marked_up(document, _tags, _escape))
+    return re.sub(r"^\s", lambda m: f"&#{ord(m[0])};", marked_up(document, tags, _escape))
 
 
 def write(documents: Iterable[Document], file: TextIO, options: Options, losses: Losses) -> None:
     for document in documents:
         if document.text:
-            file.write(_marked_up(document) + "\n")
+            file.write(_marked_up(document, losses) + "\n")
         else:
             note(losses, "documents left out: they have no words", document.place)
 
@@ -219,7 +231,7 @@ def write_table(
     documents: Iterable[Document], file: TextIO, options: Options, losses: Losses
 ) -> None:
     rows = (
-        {"id": d.id or count, "text": _marked_up(d), **table.fields(d, ("id", "text"))}
+        {"id": d.id or count, "text": _marked_up(d, losses), **table.fields(d, ("id", "text"))}
         for count, d in enumerate(documents, 1)
     )
     table.write_rows(rows, ("id", "text"), file)

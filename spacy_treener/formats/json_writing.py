@@ -1,7 +1,7 @@
 """JSON records, in our own shape and in the shapes that annotation tools import."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TextIO
 
 from ..errors import Losses
@@ -9,7 +9,7 @@ from ..trees.document import Document, align
 from ..trees.nodes import Node, parents
 from .options import Options
 from .source import note
-from .words import as_words, blank, split_tokens
+from .words import blank, on_words, split_tokens
 
 Record = dict[str, Any]
 Shape = Callable[[Document, Options, Losses], Record | None]
@@ -35,11 +35,27 @@ def _present(**fields: Any) -> Record:
     return {key: value for key, value in fields.items() if value is not None}
 
 
+def attribute_fields(attributes: Mapping[str, Any]) -> Record:
+    """A span's `ref`, its `ref_score`, and the rest under `attributes`."""
+    rest = dict(attributes)
+    link = _present(ref=rest.pop("ref", None), ref_score=rest.pop("ref_score", None))
+    return link | _present(attributes=rest or None)
+
+
+def _described(spans: list[Record], nodes: Sequence[Node], document: Document) -> list[Record]:
+    """Add each node's attributes to its record."""
+    if document.attributes:
+        for span, node in zip(spans, nodes):
+            span |= attribute_fields(document.attributes.get(node[:3], {}))
+    return spans
+
+
 def _spans(document: Document, nodes: Sequence[Node]) -> list[Record]:
-    return [
+    spans = [
         _present(start=start, end=end, label=label, text=document.text[start:end], score=score)
         for start, end, label, score in nodes
     ]
+    return _described(spans, nodes, document)
 
 
 def _sents(document: Document) -> list[Record] | None:
@@ -85,6 +101,7 @@ def prodigy(document: Document, options: Options, losses: Losses) -> Record:
     nodes = [node for node in document.nodes if node.start < node.end]
     spans = [
         {**span, "token_start": node.start, "token_end": node.end - 1}
+        | _present(kb_id=span.get("ref"))
         for span, node in zip(_spans(document, nodes), align(nodes, ranges))
     ]
     return _base(document, spans=spans, tokens=tokens)
@@ -99,7 +116,11 @@ def label_studio(document: Document, options: Options, losses: Losses) -> Record
     for span in _spans(document, document.nodes):
         score, span["labels"] = span.pop("score", None), [span.pop("label")]
         names = {"from_name": "label", "to_name": "text", "type": "labels"}
-        results.append(_present(id=f"s{len(results)}", **names, value=span, score=score))
+        meta = {key: span.pop(key) for key in ("ref", "ref_score", "attributes") if key in span}
+        if "ref" in meta:
+            meta["text"] = [meta["ref"]]  # The part that Label Studio shows, and lets one edit.
+        rest = _present(value=span, score=score, meta=meta or None)
+        results.append({"id": f"s{len(results)}", **names, **rest})
     scored = any("score" in result for result in results)
     return {
         "data": _base(document),
@@ -116,14 +137,14 @@ def spacy_json(document: Document, options: Options, losses: Losses) -> Record:
         tokens=[{"id": i, "start": start, "end": end} for i, (start, end) in enumerate(ranges)],
         sents=_sents(document),
         spans={
-            key: [{**span, "kb_id": ""} for span in _spans(document, nodes)]
+            key: [{**span, "kb_id": span.get("ref", "")} for span in _spans(document, nodes)]
             for key, nodes in groups.items()
         },
     )
 
 
 def token_lists(document: Document, options: Options, losses: Losses) -> Record | None:
-    ranges, nodes = as_words(document, options.lang, losses)
+    ranges, aligned = on_words(document, options.lang, losses)
     words = [document.text[start:end] for start, end in ranges]
     if not words:
         return None
@@ -131,8 +152,9 @@ def token_lists(document: Document, options: Options, losses: Losses) -> Record 
         note(losses, "documents lose their spacing: token lists hold words", document.place)
     mentions = [
         _present(start=a, end=b, entity_type=label, text=" ".join(words[a:b]), score=score)
-        for a, b, label, score in nodes
+        for a, b, label, score in aligned.nodes
     ]
+    mentions = _described(mentions, aligned.nodes, aligned)
     return _present(
         id=document.id, tokens=words, entity_mentions=mentions, meta=document.meta or None
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
 from ..errors import Losses
+from ..trees.attributes import LINK
 from ..trees.document import Document
 from ..trees.nodes import depths, parents
 from . import table
@@ -15,6 +16,7 @@ COLUMNS = ("document", "id", "parent_id", "depth", "label", "start", "end", "tex
 
 def write(documents: Iterable[Document], file: TextIO, options: Options, losses: Losses) -> None:
     """Write a row for each node. Ids are unique in the whole file, so they serve as a key."""
+    names = dict.fromkeys(COLUMNS)
 
     def rows() -> Iterator[dict[str, Any]]:
         first = 1
@@ -28,7 +30,12 @@ def write(documents: Iterable[Document], file: TextIO, options: Options, losses:
                 text = document.text[node.start : node.end]
                 score = "" if node.score is None else round(node.score, 4)
                 cells = (*ids, depth, node.label, node.start, node.end, text, score)
-                yield {**dict(zip(COLUMNS, cells)), **fields}
+                row = {**dict(zip(COLUMNS, cells)), **fields}
+                if own := document.attributes.get(node[:3]):
+                    own = table.as_cells(own, row, "attributes")
+                    names.update(dict.fromkeys(name for name in LINK if name in own))
+                    row |= own
+                yield row
             first += len(nodes)
 
-    table.write_rows(rows(), COLUMNS, file)
+    table.write_rows(rows(), names, file)

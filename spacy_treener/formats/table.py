@@ -4,7 +4,7 @@ import csv
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple, TextIO
 
@@ -230,24 +230,29 @@ def numbered(source: Source) -> Iterator[tuple[int, Document]]:
 
 def fields(document: Document, taken: Sequence[str]) -> dict[str, Any]:
     """A document's public fields as cells, renamed where the table uses the name itself."""
+    public = {name: value for name, value in document.meta.items() if not str(name).startswith("_")}
+    return as_cells(public, taken, "meta")
+
+
+def as_cells(values: dict[str, Any], taken: Container[str], prefix: str) -> dict[str, Any]:
+    """Values by column. A name that is taken gets the prefix."""
     return {
-        f"meta.{name}" if name in taken else name: (
+        f"{prefix}.{name}" if name in taken else name: (
             json.dumps(value, ensure_ascii=False, default=str)
             if isinstance(value, dict | list)
             else value
         )
-        for name, value in document.meta.items()
-        if not str(name).startswith("_")
+        for name, value in values.items()
     }
 
 
-def write_rows(rows: Iterable[dict[str, Any]], first: Sequence[str], file: TextIO) -> None:
-    """Write the columns `first`, and then every other that some row has."""
-    names = dict.fromkeys(first)
+def write_rows(rows: Iterable[dict[str, Any]], first: Iterable[str], file: TextIO) -> None:
+    """Write the columns `first`, which may grow as the rows come, and then every other."""
+    names: dict[str, None] = {}
     with Spool() as spool:
         for row in rows:
             names.update(dict.fromkeys(row))
             spool.append(row)
-        writer = csv.writer(file)
+        names, writer = dict.fromkeys(first) | names, csv.writer(file)
         writer.writerow(map(_guarded, names))
         writer.writerows([_guarded(row.get(name, "")) for name in names] for row in spool)

@@ -120,8 +120,8 @@ def split_tokens(document: Document, nlp: Language) -> list[Range]:
     return pieces
 
 
-def as_words(document: Document, lang: str, losses: Losses) -> tuple[list[Range], list[Node]]:
-    """Tokens without white space in them, and the nodes on those tokens."""
+def on_words(document: Document, lang: str, losses: Losses) -> tuple[list[Range], Document]:
+    """Tokens without white space in them, and the document with its nodes on those tokens."""
     words = [
         match.span()
         for start, end in split_tokens(document, blank(lang))
@@ -129,7 +129,13 @@ def as_words(document: Document, lang: str, losses: Losses) -> tuple[list[Range]
     ]
     if not words:
         note(losses, "documents left out: they have no words", document.place)
-    return words, align(document.nodes, words, losses, document.place)
+    return words, moved(document, lambda nodes: align(nodes, words, losses, document.place))
+
+
+def as_words(document: Document, lang: str, losses: Losses) -> tuple[list[Range], list[Node]]:
+    """Like `on_words`, for those who need only the nodes."""
+    words, aligned = on_words(document, lang, losses)
+    return words, aligned.nodes
 
 
 _WORD = re.compile(r"\S+")

@@ -162,7 +162,8 @@ class EntityTree(Tree):
 
         Returns:
             A dict with `label`, `start`, `end`, `text`, `score` and `children`, a list of such
-                dicts. The offsets count the Doc's characters.
+                dicts. The offsets count the Doc's characters. A node with attributes also has
+                `ref`, `ref_score` or `attributes`, as a span in JSON does.
 
         Examples:
             >>> from spacy_treener import EntityTree
@@ -190,8 +191,8 @@ class EntityTree(Tree):
 
         Returns:
             A dict for each node from this one down, except the root. Each has `id`, `parent_id`,
-                `depth`, `label`, `path`, `start`, `end`, `text` and `score`. The offsets count the
-                Doc's characters.
+                `depth`, `label`, `path`, `start`, `end`, `text` and `score`, and any attributes as
+                in `to_dict`. The offsets count the Doc's characters.
 
         Examples:
             >>> from spacy_treener import EntityTree
@@ -199,6 +200,8 @@ class EntityTree(Tree):
             >>> [record["path"] for record in tree.to_records()]
             ['func.ind', 'func.ind/kind', 'func.ind/loc.adm.town']
         """
+        from ..formats.json_writing import attribute_fields
+
         document, offset = self._document(), self._offset()
         top = self.depth + self._is_root
         records: list[dict[str, Any]] = []
@@ -215,6 +218,7 @@ class EntityTree(Tree):
                     "end": node.end + offset,
                     "text": document.text[node.start : node.end],
                     "score": node.score,
+                    **attribute_fields(document.attributes.get(node[:3], {})),
                 }
             )
         return records

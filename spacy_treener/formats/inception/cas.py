@@ -12,11 +12,12 @@ from typing import Any, NamedTuple, TextIO
 
 from ...errors import Losses, TreenerError
 from ...trees.document import Document
-from .. import brat
+from ...trees.nodes import Node
+from .. import attributes, brat
 from ..offsets import positions, utf16_width
 from ..options import Options
 from ..source import Source, note
-from ..words import as_words, sentence_starts, uncrossed
+from ..words import on_words, sentence_starts, uncrossed
 from . import layers
 
 SOFA, INITIAL_VIEW = "uima.cas.Sofa", "_InitialView"
@@ -24,6 +25,7 @@ _SEGMENTS = "de.tudarmstadt.ukp.dkpro.core.api.segmentation.type."
 TOKEN, SENTENCE = f"{_SEGMENTS}Token", f"{_SEGMENTS}Sentence"
 #: Features that only relations and the links of chains have.
 _LINKING = {"Governor", "Dependent", "referenceType", "referenceRelation"}
+_FEATURE = re.compile(r"(?!(begin|end|sofa)$|xml)[A-Za-z][A-Za-z0-9_]*")
 _NOT_LAYERS = ("uima.tcas.DocumentAnnotation", "DocumentMetaData", "TagsetDescription")
 
 
@@ -71,14 +73,9 @@ def document(source: Source, structures: list[Structure], members: set[str] | No
     tokens = sorted({token[:2] for token in found.pop(TOKEN, ()) if token.start < token.end})
     in_order = all(left[1] <= right[0] for left, right in pairwise(tokens))
     sentences = sorted({s.start for s in found.pop(SENTENCE, ()) if s.start < s.end})
-    return Document(
-        text,
-        layers.nodes(source, found),
-        tokens if tokens and in_order else None,
-        sentences or None,
-        source.stem,
-        place=source.place(),
-    )
+    own = tokens if tokens and in_order else None
+    bare = Document(text, [], own, sentences or None, source.stem, place=source.place())
+    return layers.add_nodes(source, bare, found)
 
 
 def _layer(type: str, features: dict[str, list[str]]) -> str:
@@ -125,10 +122,17 @@ def _target(options: Options) -> tuple[str, str]:
     return layer if "." in layer else f"webanno.custom.{layer}", feature
 
 
-def types(options: Options) -> dict[str, list[str]]:
-    """The types that are written, with their features."""
-    layer, feature = _target(options)
-    return {TOKEN: [], SENTENCE: [], layer: [feature]}
+def _features(document: Document, node: Node, label: str, losses: Losses) -> dict[str, str]:
+    """A node's label, under the feature of that name, and its attributes."""
+    own = document.attributes.get(node[:3], {})
+
+    def fits(name: str) -> bool:
+        is_free = name not in (label, layers.IDENTIFIER, *_LINKING) and _FEATURE.fullmatch(name)
+        return bool(is_free) and own[name] != ""
+
+    found = attributes.as_text(own, fits, losses, document.place)
+    link = "ref" if label == layers.IDENTIFIER else layers.IDENTIFIER
+    return {label: node.label} | {link if k == "ref" else k: v for k, v in found.items()}
 
 
 def _built(documents: Iterable[Document], options: Options, losses: Losses) -> Cas:
@@ -140,7 +144,8 @@ def _built(documents: Iterable[Document], options: Options, losses: Losses) -> C
     texts, annotations, origin = [], [], 0
     for document in documents:
         text = document.text
-        words, nodes = as_words(document, options.lang, losses)
+        words, aligned = on_words(document, options.lang, losses)
+        nodes = aligned.nodes
         if not words:
             continue
         at = list(accumulate(map(utf16_width, text), initial=origin))
@@ -153,14 +158,15 @@ def _built(documents: Iterable[Document], options: Options, losses: Losses) -> C
             (SENTENCE, a, b, {}) for a, b in bounds
         ]
         spans += [(TOKEN, index, index + 1, {}) for index in range(len(words))]
-        spans += [(layer, node.start, node.end, {feature: node.label}) for node in nodes]
+        spans += [(layer, *node[:2], _features(aligned, node, feature, losses)) for node in nodes]
         annotations += [(t, at[words[a][0]], at[words[b - 1][1]], f) for t, a, b, f in spans]
         texts.append(text)
         origin = at[-1] + 2
     if len(texts) > 1:
         reason = "documents joined in one CAS, without their ids (a folder gets a file for each)"
         note(losses, reason, count=len(texts))
-    return Cas("\n\n".join(texts), annotations, types(options))
+    features = dict.fromkeys([feature, *(name for *_, own in annotations for name in own)])
+    return Cas("\n\n".join(texts), annotations, {TOKEN: [], SENTENCE: [], layer: [*features]})
 
 
 Dump = Callable[[Cas, Losses], Iterator[str]]
@@ -182,10 +188,13 @@ def write_each(
     folder: Path,
     options: Options,
     losses: Losses,
-) -> None:
-    """Make a folder with a CAS for each document."""
+) -> dict[str, list[str]]:
+    """Make a folder with a CAS for each document. Return the types, with all their features."""
     folder.mkdir()
+    types = _built([], options, losses).types
     for name, document in brat.file_names(documents, losses):
         built = _built([document], options, losses)
+        types = {key: [*dict.fromkeys(types[key] + built.types[key])] for key in types}
         if built.text:
             (folder / f"{name}{suffix}").write_bytes("".join(dump(built, losses)).encode())
+    return types

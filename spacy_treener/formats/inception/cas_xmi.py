@@ -93,5 +93,5 @@ write = cas.file_writer(_dump)
 
 
 def write_folder(documents: Iterable[Document], path: Path, options: Options, lost: Losses) -> None:
-    cas.write_each(_dump, ".xmi", documents, path, options, lost)
-    (path / "TypeSystem.xml").write_bytes("".join(_type_system(cas.types(options))).encode())
+    types = cas.write_each(_dump, ".xmi", documents, path, options, lost)
+    (path / "TypeSystem.xml").write_bytes("".join(_type_system(types)).encode())

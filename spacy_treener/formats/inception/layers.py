@@ -2,15 +2,20 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ...trees.document import Document
 from ...trees.nodes import Node
+from .. import attributes
 from ..source import Source, note
 
 NAMED_ENTITY = "de.tudarmstadt.ukp.dkpro.core.api.ner.type.NamedEntity"
+#: The feature that links a named entity to a knowledge base.
+IDENTIFIER = "identifier"
 _LABEL_FEATURES = ("value", "entity", "label", "type")
 #: Layers of parts of speech, lemmas, page layout and the tool's own records.
 _BUILT_IN = re.compile(r"uima\.|org\.apache\.uima\.|de\.tudarmstadt\.ukp\.|.*dkpro")
+_URL = re.compile(r"https?://")
 #: Flags, numbers, references and links to a knowledge base.
 _NO_LABEL = re.compile(r"true|false|-?[0-9. ]+|\w+://.*", re.DOTALL)
 
@@ -66,14 +71,25 @@ def _asked(
     return list(dict.fromkeys(found))
 
 
-def nodes(source: Source, layers: Mapping[str, Sequence[Annotation]]) -> list[Node]:
-    """The spans of the layers that the user chose, or else of the named entities and custom ones.
+def _attributes(features: dict[str, list[str]], labels: Sequence[str | None]) -> dict[str, Any]:
+    """The features that are no labels. In a custom layer, any that holds a URL may be the link."""
+    values = {k: v[0] if len(v) == 1 else v for k, v in features.items() if k not in labels}
+    if IDENTIFIER in values:
+        values["ref"] = " ".join(features[IDENTIFIER])
+        del values[IDENTIFIER]
+    urls = [k.lower() for k, v in values.items() if isinstance(v, str) and _URL.match(v)]
+    return attributes.parsed(values, [*attributes.LINK_NAMES, *urls])
+
+
+def add_nodes(
+    source: Source, document: Document, layers: Mapping[str, Sequence[Annotation]]
+) -> Document:
+    """Add the spans of the chosen layers, or else of the named entities and custom ones.
 
     Args:
         layers: A document's span layers by the full names of their types.
     """
     wanted = source.options.layer or source.options.columns
-    found: list[Node] = []
     is_found, others = False, []
     for layer, annotations in layers.items():
         name = _short(layer)
@@ -90,7 +106,8 @@ def nodes(source: Source, layers: Mapping[str, Sequence[Annotation]]) -> list[No
             is_found = True
             for start, end, values in annotations:
                 labels = values.get(feature or "", [plain])
-                found += [Node(start, end, label.strip()) for label in labels]
+                nodes = [Node(start, end, label.strip()) for label in labels]
+                attributes.extend(document, nodes, _attributes(values, features))
             if annotations and feature not in _features(annotations) and wanted and feature:
                 note(source.losses, f"files have no value in {name}.{feature}", source.name)
             elif annotations and not wanted:
@@ -99,4 +116,4 @@ def nodes(source: Source, layers: Mapping[str, Sequence[Annotation]]) -> list[No
     if others and not is_found:
         reason = f"files have no {'such' if wanted else 'entity'} layer; --layer takes"
         note(source.losses, f"{reason} {', '.join(others)[:200]}", source.name)
-    return found
+    return document

@@ -121,8 +121,9 @@ def read(source: Source) -> Iterator[Document]:
             sentences += [edges[0]] * starts_sentence
         spans.add(cells, edges[0], edges[1], number)
     if tokens:
-        nodes = layers.nodes(source, spans.by_layer())
-        yield Document("".join(parts), nodes, tokens, sentences, source.stem, place=source.place())
+        text = "".join(parts)
+        document = Document(text, [], tokens, sentences, source.stem, place=source.place())
+        yield layers.add_nodes(source, document, spans.by_layer())
 
 
 def _gap(sentence: str, cursor: int, word: str, width: int) -> tuple[str, int]:

@@ -91,9 +91,8 @@ class Edition:
                 nodes = fragment_nodes(
                     source, document.text, ranges, chain[0].label or "", first.line
                 )
-                document.nodes += [node._replace(score=score) for node in nodes]
+                attributes.extend(document, [n._replace(score=score) for n in nodes], *parts)
                 for node in nodes:
-                    attributes.add(document, node, *parts)
                     self._parts.setdefault(id(document), []).append((node, elements))
         for document in documents:
             document.nodes = preorder(document.nodes)

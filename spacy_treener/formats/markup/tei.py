@@ -6,7 +6,6 @@ from typing import Any, TextIO
 from urllib.parse import quote
 
 from ...errors import Losses
-from ...trees.attributes import LINK
 from ...trees.document import Document
 from ...trees.nodes import Node
 from .. import attributes, in_place, inline, words
@@ -251,21 +250,23 @@ def write(documents: Iterable[Document], file: TextIO, options: Options, losses:
         if node.score is not None:
             values["resp"] = str(own.get("resp", options.resp))
             values["cert"] = in_place.certainty(node.score)
-        if ref := own.get("ref"):
-            is_key = own.get("key") == ref
-            link, last = names.link(name, "key" if is_key else "ref", ref, own.get("ref_score"))
+        if ref := str(own.get("ref", "")):
+            score = own["ref_score"] if isinstance(own.get("ref_score"), float | int) else None
+            link, last = names.link(name, "key" if own.get("key") == ref else "ref", ref, score)
             values |= link
 
         def fits(key: str) -> bool:
-            if key in values or key in ("ref", "ref_score"):
-                return bool(ref) if key.startswith("ref") else values[key] == own[key]
-            if key == "key" or (key == "xml:id" and own[key] in ids):
-                return key == "key" and name not in _WITHOUT_REF
-            return key in _HOLDERS and name in (_HOLDERS[key] or [name])
+            if key in values:
+                return values[key] == own[key]
+            if key == "key":
+                return name not in _WITHOUT_REF
+            is_taken = key == "xml:id" and str(own[key]) in ids
+            return key in _HOLDERS and name in (_HOLDERS[key] or [name]) and not is_taken
 
-        kept = attributes.held(own, fits, losses, document.place)
-        kept = {key: value for key, value in kept.items() if key not in LINK}
-        values |= attributes.as_text(kept, losses, document.place)
+        written = ("ref", "ref_score") if last else ("ref",)
+        rest = {key: value for key, value in own.items() if key not in written}
+        rest = {key: value for key, value in rest.items() if value != ref or fits(key)}
+        values |= attributes.as_text(rest, fits, losses, document.place)
         ids.add(values.get("xml:id"))
         return start_tag(name, values), f"{last}</{name}>"
 

@@ -37,7 +37,7 @@ class Draft(NamedTuple):
 
 
 def _token_fault(span: Span, text: str, tokens: Sequence[Range], extra: int) -> str | None:
-    start, end, _, quote, _, _ = span
+    start, end, _, quote, *_ = span
     if not 0 <= start < end + extra <= len(tokens):
         return f"the span {start} to {end} is not within the {len(tokens)} tokens"
     left, right = tokens[start][0], tokens[end + extra - 1][1]

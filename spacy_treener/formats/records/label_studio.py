@@ -41,14 +41,33 @@ def flatten(source: Source, task: Record, line: int) -> tuple[Record, bool]:
     if may_guess and not (done or skipped) and (done := _predictions(task)):
         note(source.losses, "tasks have no annotation: their predictions are read", place)
     record["spans"] = []
+    regions: dict[str, Record] = {}
     for result in objects(done[0].get("result") if done else None):
         value = result["value"] if isinstance(result.get("value"), dict) else {}
         if "start" in value and (value.get("labels") or value.get("taxonomy")):
-            record["spans"].append({"score": result.get("score"), **value})
+            record["spans"].append({"score": result.get("score"), **value, **_meta(result)})
+            regions[str(result.get("id"))] = record["spans"][-1]
+        elif "start" in value and (region := regions.get(str(result.get("id")))):
+            # A control with perRegion="true" describes the labelled span of the same id.
+            own = value.get("text" if result.get("type") == "textarea" else str(result.get("type")))
+            is_one = isinstance(own, list) and len(own) == 1
+            region.setdefault("attributes", {})[str(result.get("from_name"))] = (
+                own[0] if is_one else own
+            )
         else:
             kind = " ".join(str(result.get("type")).split())[:40]
             note(source.losses, f"results of the type {kind} left out: not labelled spans", place)
     return {"id": task.get("id"), **record}, bool(done) or not is_export
+
+
+def _meta(result: Record) -> Record:
+    """A region's link is the text of its meta information, beside which we write the rest."""
+    meta = result["meta"] if isinstance(result.get("meta"), dict) else {}
+    found = {key: meta[key] for key in ("ref", "ref_score") if key in meta and meta.get("text")}
+    if isinstance(meta.get("attributes"), dict):
+        found["attributes"] = meta["attributes"]
+    text = meta.get("text")
+    return found | {"kb_id": " ".join(map(str, text)) if isinstance(text, list) else text}
 
 
 def _predictions(task: Record) -> list[Record]:

@@ -6,7 +6,8 @@ from itertools import chain, islice
 from typing import Any
 
 from ...trees.document import Document
-from .. import json_stream
+from ...trees.nodes import Node
+from .. import attributes, json_stream
 from ..source import MAX_LENGTH, Source, note
 from ..table import TEXT_NAMES
 from ..words import Range, joined, on_characters
@@ -17,6 +18,7 @@ from .tag_lists import TagLists, on_token_objects
 
 _IDS = ("id", "sent_id", "doc_id", "doc_key", "sourceid")
 _WORDS = ("tokens", "words", "tokenized_text")
+_QUOTES = ("name", "word", "mention", "surface", "value", "quote")
 #: How many records of a pipe are buffered to guess from. A file is read twice instead.
 _SAMPLE = 1000
 
@@ -48,11 +50,25 @@ def read(source: Source, values: Values = json_stream.values) -> Iterator[Docume
             groups = {key: counting.nodes(draft, found) for key, found in draft.spans.items()}
         except Fault as fault:
             raise source.error(draft.line, _in_task(draft.task, fault)) from None
-        document, listed = ahead.popleft().document, groups.pop(None)
+        document = ahead.popleft().document
+        for key, nodes in groups.items():
+            for node, span in zip(nodes, draft.spans[key]):
+                if span.attributes:
+                    attributes.add(document, node, _unquoted(span, document.text, node))
+        listed = groups.pop(None)
         known = {node[:3] for node in listed}
         document.nodes = listed + [node for node in document.nodes if node[:3] not in known]
         document.groups = {key: nodes for key, nodes in groups.items() if key is not None}
         yield document
+
+
+def _unquoted(span: spans.Span, text: str, node: Node) -> Record:
+    """A span's attributes, without a quote of its text that goes by another name."""
+    own = span.attributes.items()
+    if span.quote is None:
+        words = text[node.start : node.end]
+        return {k: v for k, v in own if v != words or k not in _QUOTES}
+    return span.attributes
 
 
 def _in_task(task: str | None, fault: Fault) -> str:
@@ -207,7 +223,8 @@ def _lift_track(record: Record) -> None:
 
 def _from_tree(node: Record) -> Record:
     """A node of `EntityTree.to_dict`, whose offsets count from its Doc and not from its text."""
-    origin, own = integer(node["start"]), ("label", "start", "end", "score", "children")
+    origin = integer(node["start"])
+    own = ("label", "start", "end", "score", "children", "ref", "ref_score", "attributes")
     top = objects(node["children"]) if node["label"] == "S" else [dict(node)]
     waiting = list(top)
     for span in waiting:

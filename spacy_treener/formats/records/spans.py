@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ...trees.attributes import relinked
+from ..attributes import parsed
 from ..source import Source, note
 
 Record = dict[str, Any]
@@ -14,6 +16,10 @@ _STARTS = ("start_char", "start_offset", "startOffset", "start", "begin", "token
 _ENDS = ("end_char", "end_offset", "endOffset", "end", "token_end")
 _LABELS = ["label", "labels", "entity_type", "type", "tag", "entity_group", "entity"]
 _LABELS += ["obj", "taxonomy"]
+#: A span's fields that are no attributes: its own parts, and the tools' book-keeping.
+_OWN = {*_STARTS, *_ENDS, *_LABELS, "span", "text", "score", "children", "entities", "kb_id", "id"}
+_OWN |= {"answer", "source", "input_hash", "pattern", "priority", "rank", "user", "user_id"}
+_OWN |= {"example", "created_at", "updated_at", "prob", "index", "tokens", "globalOffsets"}
 #: A second list of spans is another level of the same tree if its name says so.
 _LEVEL = re.compile(r"(?i)nested|inner|outer|component|level")
 #: A list of spans, or a row of tags, kept as one string.
@@ -34,6 +40,7 @@ class Span(NamedTuple):
     score: float | None
     #: Whether it has only `token_start` and `token_end`.
     on_tokens: bool
+    attributes: Record
 
 
 def first_key(record: Record, names: Sequence[str], kind: Any = object) -> str | None:
@@ -140,6 +147,18 @@ def flattened(source: Source, items: Any, line: int, depth: int = 1) -> Iterator
             yield from flattened(source, item[key], line, depth + 1)
 
 
+def _attributes(item: Record) -> Record:
+    """A span's link, its `attributes`, and any fields of the user's own."""
+    values = {k: v for k, v in item.items() if k not in _OWN and v not in (None, "", [], {})}
+    if isinstance(values.get("attributes"), dict):
+        values |= values.pop("attributes")
+    if isinstance(values.get("ref"), list):
+        values["ref"] = " ".join(map(str, values["ref"]))
+    found = parsed(values) if values else {}
+    # spaCy and Prodigy know only `kb_id`, so that is where a link is corrected.
+    return relinked(found, str(item["kb_id"])) if item.get("kb_id") else found
+
+
 def _spans(item: Record) -> Iterator[Span]:
     """One span for each of the item's labels."""
     edges = item["span"] if isinstance(item.get("span"), dict) else item  # PubAnnotation's shape.
@@ -158,6 +177,7 @@ def _spans(item: Record) -> Iterator[Span]:
             quote if isinstance(quote, str) and quote else None,
             float(score) if isinstance(score, int | float) and abs(score) < 1e99 else None,
             on_tokens,
+            _attributes(item),
         )
 
 
