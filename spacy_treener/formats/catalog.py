@@ -13,6 +13,7 @@ from . import (
     columns,
     conllu,
     docbin,
+    entry_table,
     hipe,
     inline,
     json_stream,
@@ -94,6 +95,7 @@ FORMATS = {
         "id meta scores attributes",
     ),
     "csv": Format(table.detect, cells.read, node_table.write, ".csv", "id meta scores attributes"),
+    "table": Format(None, None, entry_table.write, ".csv", "id meta scores groups attributes"),
     "inline": Format(inline.detect, inline.read, inline.write, ".xml", "scores attributes"),
     "text": Format(lambda source: True, text.read),
 }
@@ -104,6 +106,7 @@ BY_SUFFIX = {
     **dict.fromkeys(brackets.SUFFIXES, "brackets"),
     ".txt": "inline",
     ".xmi": "cas-xmi",
+    ".xlsx": "table",
 }
 
 

@@ -35,6 +35,13 @@ def _guarded(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
+def guarded_cells(cells: Sequence[Any]) -> Sequence[Any]:
+    """`_guarded` for many cells, which seldom need it."""
+    starts = {cell[:1] for cell in cells if isinstance(cell, str)}
+    is_safe = not any(start in "'=+@-" or start.isspace() for start in starts if start)
+    return cells if is_safe else list(map(_guarded, cells))
+
+
 def _unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 

@@ -60,7 +60,7 @@ def write(
     check_target(path, name)
     writer = chosen.write_folder if chosen.write_folder and is_folder(path) else chosen.write
     assert writer
-    on_path = chosen.on_path or writer is chosen.write_folder
+    on_path = chosen.on_path or writer is chosen.write_folder or is_workbook(path, name)
     count = 0
 
     def prepared() -> Iterator[Document]:
@@ -116,6 +116,10 @@ def is_folder(path: Path) -> bool:
     return str(path) != "-" and (path.is_dir() or not (path.suffix or path.exists()))
 
 
+def is_workbook(path: Path, format: str) -> bool:
+    return format == "table" and suffix_of(path) == ".xlsx"
+
+
 def format_for(path: Path) -> str:
     """The format that an output's name asks for."""
     if str(path) == "-":
@@ -128,7 +132,8 @@ def format_for(path: Path) -> str:
 
 
 def check_target(path: Path, format: str) -> None:
-    if catalog.FORMATS[format].on_path and (str(path) == "-" or path.suffix.lower() == ".gz"):
+    on_path = catalog.FORMATS[format].on_path or is_workbook(path, format)
+    if on_path and (str(path) == "-" or path.suffix.lower() == ".gz"):
         raise TreenerError(f"{format} cannot be piped or gzipped. Give a plain path as output.")
     if format == "brat" or (catalog.FORMATS[format].write_folder and is_folder(path)):
         # Such a folder may hold corrections made by hand, which nothing could bring back.
