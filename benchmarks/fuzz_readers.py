@@ -20,11 +20,13 @@ import traceback
 import zipfile
 import zlib
 from collections import Counter
+from itertools import chain
 from pathlib import Path
 
 import openpyxl
 
-from spacy_treener import Losses, Node, TreenerError, read, write
+from spacy_treener import Document, Losses, Node, TreenerError, read, write
+from spacy_treener.display.page import fragment
 from spacy_treener.formats import catalog
 from spacy_treener.formats.options import Options
 from spacy_treener.formats.reading import taggable_format
@@ -81,6 +83,13 @@ WRITTEN = {
     "tei.dtd.xml": """<!DOCTYPE TEI SYSTEM "a.dtd" [<!ENTITY r "Roy">]><TEI><text><body>
         <p>&r; &eacute; <![CDATA[a b]]> <w>c</w><app><lem><date part="I">d</date></lem></app></p>
         </body></text></TEI>""",
+    "tei.linked.xml": """<TEI><teiHeader><correspDesc><correspAction type="sent"><name key="a">A
+        </name><date when="1900"/></correspAction></correspDesc></teiHeader><text><body><p><rs
+        type="p" ref="r.xml#a">A<certainty match="@ref" assertedValue="r.xml#a" degree="0.5"/></rs>
+        <name ref="" xml:id="b" next="#c">B</name> <name xml:id="c">C</name></p></body></text>
+        </TEI>""",
+    "linked.jsonl": """{"text": "Roy", "spans": [{"start": 0, "end": 3, "label": "P", "ref": "a",
+        "kb_id": "a", "ref_score": 0.5, "attributes": {"n": 1, "key": "a", "xml:id": "b"}}]}""",
     "gliner.jsonl": """{"tokenized_text": ["M.", "Roy"], "ner": [[1, 1, "PER"]],
         "ner_tags": ["O", "B-X"]}""",
     "unquoted.jsonl": '{"text": "é\\r\\nM. Roy", "label": [[5, 8, "PER"]]}',
@@ -126,11 +135,17 @@ def archives() -> list[tuple[str, bytes]]:
 def seeds(folder: Path) -> list[tuple[str, bytes]]:
     """The tests' samples, a few more, and one of them in each format that we write."""
     found = [(p.name, p.read_bytes()) for p in sorted(SAMPLES.iterdir()) if p.suffix != ".txt"]
+    lines = b"N1\tReference T1 DB:a\tA\nA1\tSize T1 big\nA2\tNegated T2\n"
+    found.append(("standoff.ann", (SAMPLES / "standoff.ann").read_bytes() + lines))
     found.append(("plain.txt", (SAMPLES / "standoff.txt").read_bytes()))
     found += [(name, content.encode()) for name, content in WRITTEN.items()] + archives()
-    for name in sorted(set(catalog.names("write")) - {"brat", "csv"}):
+    linked = list(read(SAMPLES / "hipe.tsv"))
+    for document in linked:
+        own = {"ref": "#a", "ref_score": 0.5, "n": "1"}
+        document.attributes = {node[:3]: own for node in document.nodes[::2]}
+    for name in sorted(set(catalog.names("write")) - {"brat", "csv", "table"}):
         path = folder / (name + catalog.FORMATS[name].suffix)
-        write(read(SAMPLES / "hipe.tsv"), path, name)
+        write(linked, path, name)
         found.append((path.name, path.read_bytes()))
     return found
 
@@ -187,19 +202,34 @@ def check(path: Path, format: str | None) -> None:
     for document in read(path, format):
         assert all(0 <= n.start < n.end <= len(document.text) and n.label for n in document.nodes)
         assert nest(document.nodes) == document.nodes
+        if document.attributes:
+            check_attributes(document, path.with_name("written"))
     source = Source(path, Options(), Losses())
     if name := taggable_format(source, format):
         check_in_place(source, name)
 
 
+def check_attributes(document: Document, path: Path) -> None:
+    """Attributes belong to nodes, and any writer and view must take them."""
+    nodes = chain(document.nodes, *document.groups.values())
+    assert set(document.attributes) <= {node[:3] for node in nodes}
+    assert all(isinstance(own.get("ref", ""), str) for own in document.attributes.values())
+    formats = catalog.names("write")
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        write([document], Path(folder) / path.name, formats[len(document.text) % len(formats)])
+    fragment(document, "boxes")
+
+
 def check_in_place(source: Source, format: str) -> None:
-    """With a node on every word and on every whole text, the file must keep its text."""
+    """With a linked node on every word and whole text, the file must keep its text and links."""
     file = catalog.FORMATS[format].open(source)
     found = [re.finditer(r"\S+", document.text) for document in file.documents]
     trees = [[Node(*word.span(), "word") for word in words] for words in found]
     trees = [[Node(t[0].start, t[-1].end, "all"), *t] if t else [] for t in trees]
+    new = {"ref": "new", "ref_score": 0.5}
+    links = [{n[:3]: new for n in t + d.nodes} for t, d in zip(trees, file.documents)]
     tagged = source.path.with_name("tagged.xml")
-    tagged.write_bytes(file.tagged(trees, Losses()))
+    tagged.write_bytes(file.tagged(trees, Losses(), links))
     try:
         again = catalog.FORMATS[format].open(Source(tagged, Options(), Losses())).documents
     except TreenerError as error:
@@ -207,6 +237,10 @@ def check_in_place(source: Source, format: str) -> None:
         return
     before, after = ("".join("".join(d.text for d in ds).split()) for ds in (file.documents, again))
     assert before == after
+    old, now = (
+        {a.get("ref") for d in ds for a in d.attributes.values()} for ds in (file.documents, again)
+    )
+    assert old - {None} <= now
 
 
 def too_slow(*_: object) -> None:

@@ -7,7 +7,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..trees.document import Document
-from .markup import INK, colour, direction, escape, one_line, tooltip, walk, widest
+from .markup import (
+    INK,
+    colour,
+    direction,
+    escape,
+    is_doubtful,
+    link_text,
+    one_line,
+    tooltip,
+    walk,
+    widest,
+)
 
 # All in pixels.
 _WORD_SIZE, _LABEL_SIZE, _LABEL_HEIGHT = 15, 12, 20
@@ -16,6 +27,7 @@ _LEVEL, _GAP, _MARGIN, _ROW_GAP, _ROW_WIDTH = 40, 12, 14, 30, 760
 _CONTEXT = 16
 #: A longer run of words inside an entity is set in several lines.
 _LINE_LENGTH, _LINE_HEIGHT = 32, 18
+_DASHED = ' fill-opacity="0.25" stroke="currentColor" stroke-dasharray="3 3"'
 # A standalone image cannot know the page's theme, so it has its own background and text colour.
 _CARD = (
     "<style>.treener-card{color:#1f2328}.treener-card>rect{fill:#fff}"
@@ -33,6 +45,7 @@ class _Item:
     title: str = ""
     fill: str | None = None
     children: list["_Item"] = field(default_factory=list)
+    #: Words outside entities, or a doubtful node.
     faint: bool = False
     width: float = 0
     height: int = 0
@@ -81,8 +94,10 @@ def _items(document: Document, collapse: bool) -> list[_Item]:
             unclosed.append([])
         else:
             children = unclosed.pop()
-            label = one_line(value.label)
-            unclosed[-1].append(_branch(label, children, colour(value.label), tooltip(value)))
+            own = document.attributes.get(value[:3], {})
+            label = " · ".join(filter(None, [one_line(value.label), link_text(own)]))
+            unclosed[-1].append(_branch(label, children, colour(value.label), tooltip(value, own)))
+            unclosed[-1][-1].faint = is_doubtful(value.score)
     return unclosed[0]
 
 
@@ -161,9 +176,9 @@ def _draw(row: _Item, baseline: float, mirror: float | None) -> Iterator[str]:
             wide = round(_label_width(item.text))
             shape = (
                 f'<rect x="{x - wide / 2}" y="{y - half}" width="{wide}" '
-                f'height="{_LABEL_HEIGHT}" rx="5" fill="{item.fill}"/>'
+                f'height="{_LABEL_HEIGHT}" rx="5" fill="{item.fill}"{_DASHED * item.faint}/>'
             )
-            look = f'font-size="{_LABEL_SIZE}" fill="{INK}"'
+            look = f'font-size="{_LABEL_SIZE}" fill="{"currentColor" if item.faint else INK}"'
         elif item.faint or item is row:
             look += ' opacity="0.7"'
         if mirror is not None and not item.height:

@@ -6,18 +6,22 @@ import re
 import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from typing import Any
 
 from rich.cells import cell_len
 
 from ..trees.document import Document
-from ..trees.nodes import Node, nest
+from ..trees.nodes import DOUBTFUL, Node, nest
 
 #: Text on a label's colour, which is always pale, so that no view needs to know the page's theme.
 INK = "#1a1a1a"
 # Any seed works; this one keeps the labels of common schemes, such as PER, LOC and ORG, apart.
 _SEED = 157427
+#: What comes before the id in a URL.
+_ADDRESS = re.compile(r"https?://\S*/(?=[^\s/])")
+_LINK_LENGTH = 24
 # XML forbids these, and a terminal would obey some of them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -64,8 +68,28 @@ def colour(label: str, *, dark: bool = False) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
-def tooltip(node: Node) -> str:
-    return escape(node.label if node.score is None else f"{node.label}: {node.score:.2f}")
+def is_doubtful(score: Any) -> bool:
+    return isinstance(score, float | int) and score < DOUBTFUL
+
+
+def described(attributes: Mapping[str, Any]) -> list[str]:
+    """Each attribute as name=value, on one line."""
+    values = {k: round(v, 2) if isinstance(v, float) else v for k, v in attributes.items()}
+    return [one_line(f"{name}={value}") for name, value in values.items()]
+
+
+def link_text(attributes: Mapping[str, Any]) -> str:
+    """A node's link in a few characters, or "". The tooltip has all of it."""
+    if not attributes.get("ref"):
+        return ""
+    name = one_line(str(attributes.get("ref_name") or _ADDRESS.sub("", str(attributes["ref"]))))
+    short = name if len(name) <= _LINK_LENGTH else name[: _LINK_LENGTH - 1] + "…"
+    return short + "?" * is_doubtful(attributes.get("ref_score"))
+
+
+def tooltip(node: Node, attributes: Mapping[str, Any]) -> str:
+    label = node.label if node.score is None else f"{node.label}: {node.score:.2f}"
+    return "&#10;".join(map(escape, [label, *described(attributes)]))
 
 
 def direction(text: str) -> str:

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from ..trees.document import Document
 from ..trees.nodes import depths, nest
-from .markup import one_line, padded, widest
+from .markup import described, one_line, padded, widest
 
 
 def plain_text(document: Document) -> str:
@@ -18,6 +18,8 @@ def plain_text(document: Document) -> str:
             sentence = rows[bisect_right(starts, node.start) - 1]
         score = "" if node.score is None else f"{node.score:.2f}  "
         words = one_line(document.text[node.start : node.end])
+        if own := document.attributes.get(node[:3]):
+            words += f"  [{', '.join(described(own))}]"
         sentence.append(("  " * depth + one_line(node.label), score + words))
     lines = []
     for start, end, sentence in zip(starts, [*starts[1:], None], rows):

@@ -10,8 +10,9 @@ from nltk import Tree
 from spacy.tokens import Doc, Span
 
 from ..errors import Losses
+from . import entries
 from .document import Document
-from .groups import tokens_of
+from .groups import spans_within, tokens_of
 from .nodes import Node, matches_path, parents
 
 if TYPE_CHECKING:
@@ -222,6 +223,30 @@ class EntityTree(Tree):
                 }
             )
         return records
+
+    def to_fields(self) -> dict[str, str]:
+        """Convert the tree to one row of the format `table`, keyed by label.
+
+        Returns:
+            The words under each path of labels, from this node down. Broken words are rejoined,
+                and several values are joined by `" | "`.
+
+        Examples:
+            >>> from spacy_treener import EntityTree
+            >>> tree = EntityTree.fromstring("(S (PER Roy) (SPAT (LOC rue Vivienne) (NUM 3)))")
+            >>> tree.to_fields()
+            {'PER': 'Roy', 'SPAT': 'rue Vivienne 3', 'SPAT/LOC': 'rue Vivienne', 'SPAT/NUM': '3'}
+        """
+        from ..formats.entry_table import fields_of
+
+        document, offset, heads = self._document(), self._offset(), []
+        if self._source and (group := self._source[0].spans.get(entries.KEY)):
+            for _, span in spans_within(group, offset, offset + len(document.text)):
+                if span.label_ == entries.HEAD:
+                    heads.append(
+                        Node(span.start_char - offset, span.end_char - offset, entries.HEAD)
+                    )
+        return fields_of(document.text, document.nodes, heads)
 
     def to_xml(self) -> str:
         """Convert the tree to the `inline` format.

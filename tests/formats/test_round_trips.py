@@ -162,3 +162,56 @@ def test_the_node_table_links_parents_and_holds_no_formula(tmp_path):
     ]
     assert (rows[0]["score"], rows[0]["book"]) == ("0.75", "Didot")
     assert (rows[3]["label"], rows[3]["meta.label"]) == ("'@x", "'+1")
+
+
+REFS = ["#a", "Q1", "NIL", "#a #b", "reg.xml#é", "DB:1 DB:2", "ref:x", "http://x.org/a%20b?c&d"]
+VALUES = ["1900", "a b", '<&">', "it's", "a\nb", " x", "", "_", "😀", "=1", "50%", "a|b", "名"]
+NAMES = ["when", "n", "subtype", "type", "label", "score", "key", "xml:id", "a b", "rôle", "end"]
+NAMES += ["text", "value", "attributes", "kb_id", "identifier", "NEL-METO", "cert", "ref_name"]
+EVERYTHING = {"spacy", "jsonl", "json", "tree-json", "prodigy", "label-studio", "spacy-json"}
+EVERYTHING |= {"token-json"}
+LINKS = EVERYTHING | {"inline", "inline-csv", "tei", "brat", "cas-json", "cas-xmi"}
+
+
+def by_letters(document):
+    def before(offset):
+        return len("".join(document.text[:offset].split()))
+
+    return {
+        (before(a), before(b), label): own for (a, b, label), own in document.attributes.items()
+    }
+
+
+def random_attributes(rng):
+    own = {name: rng.choice(VALUES) for name in rng.sample(NAMES, rng.randint(0, 2))}
+    if rng.random() < 0.7:
+        own["ref"] = rng.choice(REFS + [value for value in VALUES if value])
+        own |= rng.choice([{}, {"ref_score": rng.choice([0.0, 0.125, 1.0])}])
+    return own
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("format", BOTH_WAYS)
+def test_a_round_trip_keeps_each_attribute_or_names_it(tmp_path, format, seed):
+    rng = random.Random(seed)
+    labels = rng.sample([*LABELS, "persName", "date", "nameLink"], len(LABELS) + 3)
+    for number in range(30):
+        document = random_document(rng, labels=labels)
+        if format == "hipe":
+            document.nodes = [n for n, d in zip(document.nodes, depths(document.nodes)) if d < 3]
+        own = {node[:3]: random_attributes(rng) for node in document.nodes}
+        document.attributes = {key: values for key, values in own.items() if values}
+        path, losses = tmp_path / str(number), Losses()
+        write([document], path, format, losses=losses)
+        (found,) = read(path, format)
+        after, said = by_letters(found), "\n".join(losses.counts)
+        if format in EVERYTHING:
+            assert after == by_letters(document) and "attributes" not in said
+        for key, values in by_letters(document).items():
+            for name, value in values.items():
+                follows = name == "ref_name" or (name != "ref" and value == values.get("ref"))
+                if after.get(key, {}).get(name) != value and not follows:
+                    assert f"cannot hold: {name!r}" in said, (key, values, after.get(key))
+                    # TEI's <nameLink> takes only a URI.
+                    holds_links = format in LINKS and (format, key[2]) != ("tei", "nameLink")
+                    assert not (name in ("ref", "ref_score") and holds_links)

@@ -8,6 +8,7 @@ from spacy.tokens import Doc, DocBin, Span
 
 from spacy_treener import Document, Losses, Node, from_doc, to_doc, tree_of
 from spacy_treener.formats.editing import by_sentence, relabel
+from spacy_treener.trees import entries
 from spacy_treener.trees.attributes import get_attributes, moved, set_attributes
 
 NLP = spacy.blank("xx")
@@ -106,3 +107,26 @@ def test_a_document_pickled_without_the_field_opens():
     old = Document("a")
     del old.attributes
     assert pickle.loads(pickle.dumps(old)) == Document("a")
+
+
+def test_a_trees_exports_have_them():
+    tree = tree_of(to_doc(document(), NLP))
+    place = tree.find("LOC")
+    fields = {"ref": "Q60", "ref_score": 0.75, "attributes": {"ref_name": "NYC"}}
+    assert fields.items() <= place.to_dict().items()
+    assert fields.items() <= tree.to_records()[1].items()
+    assert 'ref="Q60"' in place.to_xml()
+    assert pickle.loads(pickle.dumps(tree)).find("LOC").attributes == GIVEN[LOC]
+    place.copy().attributes.clear()
+    assert place.ref == "Q60" and tree.ref is None
+
+
+def test_fields_are_words_by_path_without_running_heads():
+    nodes = [Node(3, 25, "SPAT"), Node(3, 22, "LOC"), Node(24, 25, "NUM"), Node(27, 28, "SPAT")]
+    heads = {entries.KEY: [Node(13, 17, entries.HEAD)]}
+    doc = to_doc(Document("A, rue Vivi-\n12 R\nenne, 3; X", nodes, groups=heads), NLP)
+    assert tree_of(doc[2:]).to_fields() == {
+        "SPAT": "rue Vivienne, 3 | X",
+        "SPAT/LOC": "rue Vivienne",
+        "SPAT/NUM": "3",
+    }

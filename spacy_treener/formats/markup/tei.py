@@ -263,9 +263,10 @@ def write(documents: Iterable[Document], file: TextIO, options: Options, losses:
             is_taken = key == "xml:id" and str(own[key]) in ids
             return key in _HOLDERS and name in (_HOLDERS[key] or [name]) and not is_taken
 
-        written = ("ref", "ref_score") if last else ("ref",)
-        rest = {key: value for key, value in own.items() if key not in written}
-        rest = {key: value for key, value in rest.items() if value != ref or fits(key)}
+        rest = dict(own)
+        if ref and ref in link.values():
+            rest = {key: value for key, value in own.items() if value != ref or fits(key)}
+            rest = {k: v for k, v in rest.items() if k != "ref" and not (k == "ref_score" and last)}
         values |= attributes.as_text(rest, fits, losses, document.place)
         ids.add(values.get("xml:id"))
         return start_tag(name, values), f"{last}</{name}>"

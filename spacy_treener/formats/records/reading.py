@@ -64,11 +64,10 @@ def read(source: Source, values: Values = json_stream.values) -> Iterator[Docume
 
 def _unquoted(span: spans.Span, text: str, node: Node) -> Record:
     """A span's attributes, without a quote of its text that goes by another name."""
-    own = span.attributes.items()
-    if span.quote is None:
-        words = text[node.start : node.end]
-        return {k: v for k, v in own if v != words or k not in _QUOTES}
-    return span.attributes
+    if span.quote is not None:
+        return span.attributes
+    words = text[node.start : node.end]
+    return {k: v for k, v in span.attributes.items() if v != words or k not in _QUOTES}
 
 
 def _in_task(task: str | None, fault: Fault) -> str:

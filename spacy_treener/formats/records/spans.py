@@ -150,11 +150,10 @@ def flattened(source: Source, items: Any, line: int, depth: int = 1) -> Iterator
 def _attributes(item: Record) -> Record:
     """A span's link, its `attributes`, and any fields of the user's own."""
     values = {k: v for k, v in item.items() if k not in _OWN and v not in (None, "", [], {})}
-    if isinstance(values.get("attributes"), dict):
-        values |= values.pop("attributes")
+    stated = values.pop("attributes") if isinstance(values.get("attributes"), dict) else {}
     if isinstance(values.get("ref"), list):
         values["ref"] = " ".join(map(str, values["ref"]))
-    found = parsed(values) if values else {}
+    found = parsed(stated, ["ref"]) | parsed(values) if values or stated else {}
     # spaCy and Prodigy know only `kb_id`, so that is where a link is corrected.
     return relinked(found, str(item["kb_id"])) if item.get("kb_id") else found
 
