@@ -13,23 +13,23 @@ def detect(source: Source) -> bool:
     return parsing.root_name(source) == "alto"
 
 
-def _lines(block: Element) -> Iterator[tuple[int, str]]:
-    """Each line's number and text. A hyphenated word that is given whole is on its first line."""
+def _lines(block: Element, as_printed: bool) -> Iterator[tuple[Element, str]]:
+    """Each line and its text. A hyphenated word that is given whole is on its first line."""
     is_given = False
     for line in block.children("TextLine"):
         words: list[str] = []
         for item in line.children("String", "HYP"):
-            part = item.get("SUBS_TYPE")
+            part = "" if as_printed else item.get("SUBS_TYPE")
             if item.name == "HYP":
                 if words and not is_given:
-                    words[-1] = words[-1].removesuffix("-") + SOFT_HYPHEN
+                    words[-1] = words[-1].removesuffix("-") + ("-" if as_printed else SOFT_HYPHEN)
                 continue
             is_repeat = is_given and part == "HypPart2"
             is_given = part == "HypPart1" and bool(item.get("SUBS_CONTENT"))
             if not is_repeat:
                 words.append(item.get("SUBS_CONTENT") if is_given else item.get("CONTENT"))
         if text := " ".join(filter(str.strip, words)):
-            yield line.line, text
+            yield line, text
 
 
 def _blocks(root: Element) -> list[Element]:
@@ -41,17 +41,28 @@ def _blocks(root: Element) -> list[Element]:
 
 def read(source: Source) -> Iterator[Document]:
     root, unit = parsing.parse(source).root, source.options.unit
+    as_printed = source.options.as_printed
     for tag in root.walk("NamedEntityTag"):
         note(source.losses, "ALTO's own entity tags left out", source.place(tag.line))
-    blocks = [lines for block in _blocks(root) if (lines := list(_lines(block)))]
+    blocks = [lines for block in _blocks(root) if (lines := list(_lines(block, as_printed)))]
     if not blocks:
         note(source.losses, "pages have no transcription", source.name)
-    elif unit == "file":
-        text = "\n".join(joined_lines([text for _, text in lines])[0] for lines in blocks)
-        yield Document(text, id=source.stem, place=source.place())
+    elif unit == "file" or as_printed:
+        yield _document(blocks, as_printed, source.stem, source.place())
         return
     if unit == "line":
         blocks = [[line] for lines in blocks for line in lines]
     for number, lines in enumerate(blocks, 1):
-        text, _ = joined_lines([text for _, text in lines])
-        yield Document(text, id=f"{source.stem}:{number}", place=source.place(lines[0][0]))
+        yield _document([lines], False, f"{source.stem}:{number}", source.place(lines[0][0].line))
+
+
+def _document(
+    blocks: list[list[tuple[Element, str]]], as_printed: bool, name: str, place: str
+) -> Document:
+    text, ids = "", []
+    for lines in blocks:
+        text += "\n" * (1 + as_printed) * bool(text)
+        joined, ranges = joined_lines([own for _, own in lines], (), as_printed)
+        ids += [(len(text) + r[0], e.get("ID") or e.line) for (e, _), r in zip(lines, ranges)]
+        text += joined
+    return Document(text, id=name, place=place, lines=ids)

@@ -146,7 +146,7 @@ class Page:
         #: For each document, its nodes with the tags that make them up.
         self._parts: list[list[tuple[Node, list[tuple[_Line, _Tag]]]]] = []
         links = _links(lines)
-        unit = source.options.unit
+        unit = "file" if source.options.as_printed else source.options.unit
         for index, line in enumerate(lines):
             parts = unit == "line" or (unit != "file" and line.opens_region)
             if not index or (parts and not any(tag in links for tag in line.tags)):
@@ -215,7 +215,8 @@ class Page:
 
     def _document(self, lines: list[_Line], links: dict[_Tag, _Tag]) -> Document:
         breaks = [line.opens_region for line in lines]
-        text, ranges = joined_lines([line.text for line in lines], breaks)
+        as_printed = self._source.options.as_printed
+        text, ranges = joined_lines([line.text for line in lines], breaks, as_printed)
         nodes: list[Node] = []
         indexes: dict[_Tag, int] = {}
         parts: dict[int, list[tuple[_Line, _Tag]]] = {}
@@ -230,6 +231,7 @@ class Page:
                 parts.setdefault(index, []).append((line, tag))
         self._parts.append(list(zip(nodes, parts.values())))
         document = Document(text, nodes, place=self._source.place(lines[0].element.line))
+        document.lines = [(own.offset, own.element.get("id") or own.element.line) for own in lines]
         for node, tags in self._parts[-1]:
             attributes.add(document, node, *(tag.attributes for _, tag in tags))
         return document
