@@ -1,7 +1,7 @@
 """Attributes as files hold them: which one is the link, and counting those that are lost."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..errors import Losses
@@ -46,6 +46,13 @@ def extend(document: Document, nodes: Sequence[Node], *parts: Mapping[str, Any])
     document.nodes += nodes
     for node in nodes:
         add(document, node, *parts)
+
+
+def count_clashes(document: Document, given: Iterable[tuple[Any, Any]], losses: Losses) -> None:
+    """Count the spans whose link gave way to that of an equal span in another group."""
+    refs = ((key, own["ref"]) for key, own in given if "ref" in own)
+    count = sum(document.attributes[key].get("ref") != ref for key, ref in refs)
+    note(losses, "links left out: an equal span has another", document.place, count)
 
 
 def _follows_from_link(name: str, attributes: Mapping[str, Any]) -> bool:

@@ -9,9 +9,10 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from ..errors import Losses, TreenerError
-from ..trees.attributes import get_attributes, set_attributes
-from ..trees.document import Attributes, Document, char_nodes, gold_nodes, set_group
+from ..trees.attributes import get_attributes, linked_ents, set_attributes
+from ..trees.document import Document, char_nodes, gold_nodes, set_group
 from ..trees.nodes import Node
+from .attributes import count_clashes
 from .docbin_packing import pack_docs, unpack_docs
 from .options import Options
 from .source import MAX_RATIO, Source, inflation_limit, note
@@ -96,9 +97,12 @@ def from_doc(doc: Doc, spans_key: str = "sc") -> Document:
         [Node(start=4, end=8, label='LOC', score=None)]
     """
     nodes = gold_nodes(doc, spans_key)
-    attributes: Attributes = {}
-    for key in dict.fromkeys([spans_key, *doc.spans]):
-        attributes = get_attributes(doc, key) | attributes
+    # spaCy's own linker sets only `doc.ents`. A later group in this order has the last word.
+    attributes = linked_ents(doc)
+    attributes = {n[:3]: attributes[n[:3]] for n in nodes if attributes and n[:3] in attributes}
+    for key in [*(key for key in reversed(list(doc.spans)) if key != spans_key), spans_key]:
+        for place, own in get_attributes(doc, key).items():
+            attributes[place] = own if "ref" in own else attributes.get(place, {}) | own
     name, meta = doc.user_data.get("id"), doc.user_data.get("meta")
     has_sentences = len(doc) > 0 and doc.has_annotation("SENT_START")
     return Document(
@@ -147,9 +151,13 @@ def read(source: Source) -> Iterator[Document]:
             for nodes in (document.nodes, *document.groups.values()):
                 if not all(0 <= n.start <= n.end <= len(document.text) for n in nodes):
                     raise IndexError("a span lies off the text")
-        except (IndexError, KeyError, TypeError, ValueError) as error:
+            if not all(type(name) is str for own in document.attributes.values() for name in own):
+                raise TypeError("an attribute's name is no text")
+        except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
             raise source.error(number, "this Doc's spans are damaged. Save it again.") from error
         document.place = source.place(number)
+        for name in document.groups if document.attributes else ():
+            count_clashes(document, get_attributes(doc, name).items(), source.losses)
         found = found or key in doc.spans or bool(document.nodes)
         others.update(document.groups)
         yield document

@@ -141,7 +141,7 @@ def _link_cells(
     document: Document, entities: list[Node], losses: Losses
 ) -> dict[tuple[int, str], str]:
     """The links of the top-level entities by word and attribute. The rest is counted as lost."""
-    cells = {}
+    cells: dict[tuple[int, str], str] = {}
     top = {node[:3] for node in entities}
     for node in document.nodes:
         own = document.attributes.get(node[:3], {})

@@ -116,7 +116,9 @@ def label_studio(document: Document, options: Options, losses: Losses) -> Record
     for span in _spans(document, document.nodes):
         score, span["labels"] = span.pop("score", None), [span.pop("label")]
         names = {"from_name": "label", "to_name": "text", "type": "labels"}
-        meta = {key: span.pop(key) for key in ("ref", "ref_score", "attributes") if key in span}
+        meta: Record = {
+            key: span.pop(key) for key in ("ref", "ref_score", "attributes") if key in span
+        }
         if "ref" in meta:
             meta["text"] = [meta["ref"]]  # The part that Label Studio shows, and lets one edit.
         rest = _present(value=span, score=score, meta=meta or None)

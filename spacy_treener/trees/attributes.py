@@ -101,10 +101,15 @@ def _after_edits(rows: Sequence[Any], spans: Sequence[Span]) -> list[Any]:
     return [by_key.get(key) or row_left(*key) for key in keys]
 
 
+def linked_ents(doc: Doc) -> Attributes:
+    """The links of `doc.ents`."""
+    return {_key(ent): {"ref": ent.kb_id_} for ent in doc.ents if ent.kb_id}
+
+
 def get_attributes(doc: Doc, key: str) -> Attributes:
     """The attributes of a span group, by characters and label. If it is missing, of `doc.ents`."""
     if key not in doc.spans:
-        return {_key(ent): {"ref": ent.kb_id_} for ent in doc.ents if ent.kb_id}
+        return linked_ents(doc)
     spans = spans_of(group := doc.spans[key])
     found = span_attributes(group, enumerate(spans))
     return {_key(spans[number]): own for number, own in found.items()}
@@ -119,7 +124,8 @@ def set_attributes(doc: Doc, key: str, attributes: Attributes) -> None:
     if not attributes:
         return
     spans = spans_of(group := doc.spans[key])
-    before, rows = span_attributes(group, enumerate(spans)), []
+    before = span_attributes(group, enumerate(spans))
+    rows: list[list[Any]] = []
     for number, span in enumerate(spans):
         own, new = before.get(number, {}), attributes.get(_key(span), {})
         if "ref" in new:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 import spacy
-from spacy.tokens import Doc
+from spacy.tokens import Doc, DocBin, Span
 
 from spacy_treener import Document, Losses, Node, TreenerError, read, write
 from spacy_treener.formats.conversion import write_counted
@@ -119,3 +119,16 @@ def test_the_table_of_nodes_has_a_column_for_each(tmp_path):
         "y",
     ]
     assert (rows[1]["ref"], rows[1]["ref_score"]) == ("Q1", "0.5")
+
+
+@pytest.mark.parametrize("name", ["a.spacy", "a.json"])
+def test_of_equal_spans_in_two_groups_the_trees_link_holds(tmp_path, name):
+    doc, path, losses = spacy.blank("xx")("Bonn"), tmp_path / name, Losses()
+    for key, ref in (("guess", "Q2"), ("sc", "Q1")):
+        doc.spans[key] = [Span(doc, 0, 1, "LOC", kb_id=ref)]
+    is_json = name.endswith("json")
+    path.write_bytes(
+        json.dumps(doc.to_json()).encode() if is_json else DocBin(docs=[doc]).to_bytes()
+    )
+    assert next(read(path, losses=losses)).attributes == {(0, 4, "LOC"): {"ref": "Q1"}}
+    assert losses.counts == {"links left out: an equal span has another": 1}

@@ -88,6 +88,8 @@ def test_links_of_ents_are_read():
     doc = NLP("See New York")
     doc.ents = [Span(doc, 1, 3, "LOC", kb_id="Q60")]
     assert from_doc(doc).attributes == {LOC: {"ref": "Q60"}}
+    doc.spans["sc"] = [Span(doc, 1, 3, "LOC")]
+    assert from_doc(doc).attributes == {LOC: {"ref": "Q60"}}
 
 
 def test_they_follow_splitting_and_renaming():

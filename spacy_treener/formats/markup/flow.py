@@ -102,7 +102,7 @@ class Flow(NamedTuple):
     paragraphs: list[tuple[int, int]]
 
 
-class _Reader:
+class _FlowBuilder:
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
         self.words: list[Word] = []
@@ -197,13 +197,13 @@ def flows(root: Element, rules: Rules) -> Iterator[Flow]:
     """The main text of a file, and then each part that is read apart, if they have any words."""
     waiting = [(root, Role.DIVISION)]
     for element, role in waiting:
-        reader = _Reader(rules)
-        branch = reader.read(element, role, in_paragraph=False)
-        waiting += [(note, Role.BLOCK) for note in reader.apart]
+        builder = _FlowBuilder(rules)
+        branch = builder.read(element, role, in_paragraph=False)
+        waiting += [(note, Role.BLOCK) for note in builder.apart]
         parts: list[str] = []
         paragraphs: list[tuple[int, int]] = []
         at, gap = 0, _Gap.PARAGRAPH
-        for word in reader.words:
+        for word in builder.words:
             gap = max(gap, word.gap)
             if not word.text:
                 continue

@@ -241,7 +241,7 @@ _OPENING = f"""\
 
 def write(documents: Iterable[Document], file: TextIO, options: Options, losses: Losses) -> None:
     """A new TEI file with a paragraph for each document."""
-    names, ids = _Names(options), set()
+    names, ids = _Names(options), set[str | None]()
 
     def tags(node: Node) -> tuple[str, str]:
         name, kind = names.element(node.label)

@@ -50,10 +50,8 @@ def flatten(source: Source, task: Record, line: int) -> tuple[Record, bool]:
         elif "start" in value and (region := regions.get(str(result.get("id")))):
             # A control with perRegion="true" describes the labelled span of the same id.
             own = value.get("text" if result.get("type") == "textarea" else str(result.get("type")))
-            is_one = isinstance(own, list) and len(own) == 1
-            region.setdefault("attributes", {})[str(result.get("from_name"))] = (
-                own[0] if is_one else own
-            )
+            own = own[0] if isinstance(own, list) and len(own) == 1 else own
+            region.setdefault("attributes", {})[str(result.get("from_name"))] = own
         else:
             kind = " ".join(str(result.get("type")).split())[:40]
             note(source.losses, f"results of the type {kind} left out: not labelled spans", place)

@@ -52,9 +52,12 @@ def read(source: Source, values: Values = json_stream.values) -> Iterator[Docume
             raise source.error(draft.line, _in_task(draft.task, fault)) from None
         document = ahead.popleft().document
         for key, nodes in groups.items():
-            for node, span in zip(nodes, draft.spans[key]):
-                if span.attributes:
-                    attributes.add(document, node, _unquoted(span, document.text, node))
+            pairs = [pair for pair in zip(nodes, draft.spans[key]) if pair[1].attributes]
+            for node, span in pairs:
+                attributes.add(document, node, _unquoted(span, document.text, node))
+            if key is not None:
+                given = ((node[:3], span.attributes) for node, span in pairs)
+                attributes.count_clashes(document, given, source.losses)
         listed = groups.pop(None)
         known = {node[:3] for node in listed}
         document.nodes = listed + [node for node in document.nodes if node[:3] not in known]
