@@ -10,21 +10,27 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from support import padded_examples, preset_examples, preset_pipeline, spans_of
+from tiny_encoders import QUICK
 
 from spacy_treener.jobs.presets import preset_names
+from spacy_treener.models.encoder.fitting import network
 from spacy_treener.util.storage import FORMAT_VERSION
 
 folder = Path(__file__).parent / f"v{FORMAT_VERSION}"
 folder.mkdir()
 found = {}
-# Even on a tiny encoder, the transformer's span scorer is too large to commit.
-for preset in [name for name in preset_names() if name != "transformer"]:
+# At its true size, the transformer's span scorer is too large to commit. Tagging takes any size.
+network._HIDDEN, network._SPAN, network._FEATURE = 48, 16, 2
+QUICK.update(scorers=1, min_steps=200)
+for preset in preset_names():
     nlp = preset_pipeline(preset, prune=0.05)
     # Only text that is mostly outside entities gets a gate.
     examples = (
         padded_examples(nlp, "train")[:20] if preset == "cascade" else preset_examples(nlp, 20)
     )
     nlp.initialize(lambda examples=examples: examples)
+    if preset == "transformer":  # The name of the encoder's folder is of no use elsewhere.
+        nlp.get_pipe_config("treener_encoder")["encoder"] = "tiny"
     nlp.to_disk(folder / preset)
     found[preset] = {example.text: spans_of(nlp(example.text)) for example in examples[:6]}
 (folder / "found.json").write_text(json.dumps(found, ensure_ascii=False) + "\n", encoding="utf-8")

@@ -20,6 +20,8 @@ SAVED = [
 @pytest.mark.filterwarnings(r"ignore:\[W095\]")
 @pytest.mark.parametrize(("path", "texts"), SAVED)
 def test_a_saved_pipeline_finds_the_same_trees(path, texts):
+    if path.name == "transformer":
+        pytest.importorskip("onnxruntime")
     nlp = spacy.load(path)
     assert any(texts.values())
     for text, spans in texts.items():
