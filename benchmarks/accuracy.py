@@ -17,7 +17,7 @@ from costs import megabytes
 from runs import save_plot, table, trained
 
 from spacy_treener import Document, read, score
-from spacy_treener.pipeline.evaluation import predict
+from spacy_treener.jobs.pipelines import predict
 
 DECODERS = {
     "best-path": "Best path (`cascade`)",

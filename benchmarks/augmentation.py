@@ -12,7 +12,7 @@ from runs import add_corpus, percents, table, trained
 from spacy.training import Example
 
 from spacy_treener import Document, TreenerError, from_doc, read, score, to_doc
-from spacy_treener.pipeline.evaluation import predict
+from spacy_treener.jobs.pipelines import predict
 from spacy_treener.training.augmenters import create_speech_augmenter
 
 OCR, SPEECH = "treener.ocr_augmenter.v1", "treener.speech_augmenter.v1"

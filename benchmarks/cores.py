@@ -1,7 +1,6 @@
-"""Two cores against one, by the clock and with start-up included. Run it on an idle Linux machine.
+"""`treener apply` on two cores against one: in threads, in processes and on Dask.
 
-train  `treener train`, for each FOLDER:LANG
-apply  `treener apply` in threads, in processes and on Dask, for each MODEL=TEXTS
+It is timed by the clock, with start-up included. Run it on an idle Linux machine.
 """
 
 import argparse
@@ -47,7 +46,7 @@ def run(threads: int, *arguments: object) -> Run:
         while wait([running], timeout=2).not_done:
             peak = max(peak, memory())
         seconds = running.result().wall
-        files = sorted([*output.glob("*/model.treener"), *output.glob("*.jsonl")])
+        files = sorted(output.glob("*.jsonl"))
         if not files:
             sys.exit("The command wrote nothing to compare.")
         digest = hashlib.sha256(b"".join(map(Path.read_bytes, files))).digest()
@@ -60,14 +59,6 @@ def row(name: str, way: str, pairs: list[tuple[Run, Run]]) -> list[str]:
     peaks = ", ".join(f"{own.gigabytes:.2f}" for own in pairs[0])
     is_same = len({own.digest for pair in pairs for own in pair}) == 1
     return [name, way, f"{seconds:.0f}", f"{gain:.2f}", peaks, "yes" if is_same else "NO"]
-
-
-def train(corpus: str, repeats: int) -> Iterator[list[str]]:
-    folder, _, lang = corpus.rpartition(":")
-    files = Path(folder, "train.spacy"), "--dev", Path(folder, "dev.spacy")
-    command = "train", *files, "--lang", lang, "--output"
-    pairs = [(run(1, *command), run(2, *command)) for _ in range(repeats)]
-    yield row(Path(folder).name, "train", pairs)
 
 
 def apply(pair: str, repeats: int, words: int, ways: list[str]) -> Iterator[list[str]]:
@@ -103,18 +94,14 @@ def on_dask(*command: object) -> Run:
 def main() -> None:
     formatter = argparse.RawTextHelpFormatter
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=formatter)
-    parser.add_argument("command", choices=["train", "apply"])
-    parser.add_argument("inputs", nargs="+")
+    parser.add_argument("inputs", nargs="+", metavar="MODEL=TEXTS")
     parser.add_argument("--repeats", type=int, default=1)
     parser.add_argument("--words", type=int, default=8_000_000, help="how many to tag")
     ways = ["threads", "processes", "dask"]
     parser.add_argument("--ways", nargs="+", choices=ways, default=ways)
     given, rows = parser.parse_args(), []
     for own in given.inputs:
-        if given.command == "train":
-            rows += train(own, given.repeats)
-        else:
-            rows += apply(own, given.repeats, given.words, given.ways)
+        rows += apply(own, given.repeats, given.words, given.ways)
     heading = ["Input", "Way", "Seconds on two", "Speed-up", "Peak on one, two (GB)", "Same output"]
     print(table(heading, rows))
 

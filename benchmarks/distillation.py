@@ -13,9 +13,9 @@ import spacy
 from runs import add_corpus, table
 
 from spacy_treener import Document, distill, read, score, write
+from spacy_treener.jobs.pipelines import predict
 from spacy_treener.jobs.presets import preset_path
 from spacy_treener.jobs.train import train
-from spacy_treener.pipeline.evaluation import predict
 from spacy_treener.trees.nodes import Node
 
 

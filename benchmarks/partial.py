@@ -10,7 +10,7 @@ from random import Random
 from runs import add_corpus, table, trained
 
 from spacy_treener import Document, read, score, write
-from spacy_treener.pipeline.evaluation import predict
+from spacy_treener.jobs.pipelines import predict
 from spacy_treener.trees.nodes import parents
 
 _TREES = 200

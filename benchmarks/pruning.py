@@ -8,8 +8,8 @@ import spacy
 from runs import table
 
 from spacy_treener import read, score
+from spacy_treener.jobs.pipelines import predict
 from spacy_treener.models.pruning import CRF_OPEN, TREE_OPEN
-from spacy_treener.pipeline.evaluation import predict
 
 OPEN = {
     "components.treener_crf.pruning": asdict(CRF_OPEN),

@@ -11,11 +11,11 @@ from runs import add_corpus, save_plot, table
 
 from spacy_treener import read, score
 from spacy_treener.jobs.labelling import labelled, read_labelled
+from spacy_treener.jobs.pipelines import predict
 from spacy_treener.jobs.presets import preset_path
 from spacy_treener.jobs.shards import fingerprint
 from spacy_treener.jobs.tagging import Job
 from spacy_treener.jobs.train import train
-from spacy_treener.pipeline.evaluation import predict
 
 
 def plot(words: list[int], students: list[float], teacher: float, path: Path) -> None:

@@ -9,7 +9,7 @@ from runs import SPLITS, add_corpus, percents, table, trained
 from spacy_treener import TreenerError, read, score
 from spacy_treener.jobs.diagnostics import diagnose
 from spacy_treener.jobs.inspect_model import inspect_model
-from spacy_treener.pipeline.evaluation import predict
+from spacy_treener.jobs.pipelines import predict
 from spacy_treener.trees.representations import REPRESENTATIONS
 from spacy_treener.util.files import replacing
 

@@ -8,7 +8,7 @@ import spacy
 from runs import save_plot, table
 
 from spacy_treener import read, score
-from spacy_treener.pipeline.evaluation import predict
+from spacy_treener.jobs.pipelines import predict
 
 #: For each value of `skip`: F, and the speed against that of reading everything.
 Curve = list[tuple[float, float]]

@@ -19,8 +19,8 @@ from costs import Cost, megabytes, treener
 from runs import table
 
 from spacy_treener import read, score, write
+from spacy_treener.jobs.pipelines import predict
 from spacy_treener.jobs.presets import preset_path
-from spacy_treener.pipeline.evaluation import predict
 
 QUAERO_TOKENS = 1_250_000
 CRF = "--components.treener_crf."

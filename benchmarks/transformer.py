@@ -21,7 +21,7 @@ from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
 from spacy_treener import Document, read, score
-from spacy_treener.pipeline.evaluation import predict
+from spacy_treener.jobs.pipelines import predict
 
 ENCODER = "treener_encoder"
 

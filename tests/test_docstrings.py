@@ -56,7 +56,7 @@ RECORDS = [
     named("models.syntax.training.JointSchedule"),
 ]
 #: Fields that users cannot set.
-INTERNAL = {"update", "unwrap"}
+INTERNAL = {"update", "unwrap", "as_printed"}
 
 
 def members(kind):

@@ -16,7 +16,7 @@ LAYERS = [
     {"pipeline"},
     {"training"},
     {"evaluation", "formats", "display"},
-    {"models.decoding", "models.rules", "models.classifier", "models.syntax"},
+    {"models.decoding", "models.rules", "models.classifier", "models.syntax", "models.linker"},
     {"models.crf", "models.pcfg", "models.span_crf", "models.encoder"},
     {"models.features", "models.nesting", "models.pruning"},
     {"kernels"},
@@ -52,6 +52,20 @@ def test_imports_point_down():
     assert len(edges) > 40
     assert {(user, used) for user, used in edges if depth[used] < depth[user]} == set()
     TopologicalSorter({name: [b for a, b in edges if a == name] for name in depth}).prepare()
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    package, needs = ROOT / "spacy_treener", {}
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        if parts[1] in ("jobs", "pipeline", "training"):
+            needs[".".join(parts)] = [
+                resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+                for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+                if isinstance(node, ast.ImportFrom)
+            ]
+    assert "spacy_treener.training.corpora" in needs["spacy_treener.training.procedure"]
+    TopologicalSorter(needs).prepare()
 
 
 def test_every_entry_point_resolves_in_spacys_registry():

@@ -46,7 +46,8 @@ def evaluate(
     """
     from ..evaluation.comparison import compare, match_documents
     from ..jobs.paths import check_outputs, pipeline_parts
-    from ..pipeline.evaluation import load_pipeline, output_key, predict
+    from ..jobs.pipelines import load_pipeline, predict
+    from ..pipeline.keys import output_key
 
     check_outputs([output, report], [gold, text, code, *pipeline_parts(model, baseline)])
     nlp = load_pipeline(model, code)

@@ -42,7 +42,7 @@ def inspect(
     from ..formats import read
     from ..jobs.inspect_text import corpus_text, model_text
     from ..jobs.paths import check_outputs, pipeline_parts
-    from ..pipeline.evaluation import is_pipeline, load_pipeline
+    from ..jobs.pipelines import is_pipeline, load_pipeline
 
     is_model = is_pipeline(subject)
     check_outputs([output], pipeline_parts(subject) if is_model else [Path(subject), against])

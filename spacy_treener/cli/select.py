@@ -36,8 +36,9 @@ def select(
     from ..formats import catalog, read, write
     from ..formats.writing import check_target, format_for
     from ..jobs.paths import pipeline_parts, protect
-    from ..pipeline.evaluation import load_pipeline, output_key
-    from ..pipeline.selecting import select as choose
+    from ..jobs.pipelines import load_pipeline
+    from ..jobs.select import select as choose
+    from ..pipeline.keys import output_key
 
     catalog.named(format := to or format_for(output), "write")
     check_target(output, format)

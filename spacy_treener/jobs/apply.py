@@ -22,14 +22,14 @@ from .executors import processes
 from .tagging import (
     BY_DOCUMENT,
     READABLE,
-    Batch,
     Job,
+    Result,
     Tally,
-    batched,
     run_around,
     run_batch,
     worker,
 )
+from .worker import batches
 
 
 def apply(
@@ -49,8 +49,8 @@ def apply(
             raise TreenerError(f"{output} is a folder. Give the name of a file to write.")
         with processes(job, n_process) as executor:
 
-            def run(batches: Iterable[list[Document]]) -> Iterator[Batch]:
-                return _shown(in_order(executor, partial(run_around, job), batches, 4 * n_process))
+            def run(given: Iterable[list[Document]]) -> Iterator[Result]:
+                return _shown(in_order(executor, partial(run_around, job), given, 4 * n_process))
 
             in_place.tag(source, kept, output, run, tally)
     return tally
@@ -78,10 +78,10 @@ def _stream(
         catalog.named(job.format, "write")
         check_target(output, job.format)
     documents = chain(head, documents)
-    batches = batched(documents, growing=True) if n_process else ([own] for own in documents)
+    given = batches(documents, growing=True) if n_process else ([own] for own in documents)
     n_process = max(n_process, 1)
     with processes(job, n_process) as executor:
-        results = in_order(executor, partial(run_batch, job), batches, 4 * n_process)
+        results = in_order(executor, partial(run_batch, job), given, 4 * n_process)
         shown = results if job.format == READABLE else _shown(results)
         write_batches(job, shown, output, options, tally)
 
@@ -100,18 +100,18 @@ def _format(output: Path, head: list[Document]) -> str:
     return "hipe" if head and "_hipe" in head[0].meta else format_for(output)
 
 
-def _shown(batches: Iterable[Batch]) -> Iterator[Batch]:
+def _shown(results: Iterable[Result]) -> Iterator[Result]:
     with progress(None, "Tagging", unit=" words", unit_scale=True) as bar:
-        for batch in batches:
+        for batch in results:
             bar.update(batch.words)
             yield batch
 
 
 def write_batches(
-    job: Job, batches: Iterable[Batch], path: Path, options: Options, tally: Tally
+    job: Job, results: Iterable[Result], path: Path, options: Options, tally: Tally
 ) -> None:
     def outputs() -> Iterator[Any]:
-        for batch in batches:
+        for batch in results:
             tally.add(batch)
             yield batch.output
 

@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import spacy
@@ -14,17 +13,18 @@ from spacy.training import Example
 
 from ..errors import TreenerError
 from ..evaluation.audit import Finding, find_errors
-from ..formats import from_doc, read, to_doc
+from ..formats import to_doc
 from ..formats.locating import Locator
 from ..formats.passages import passages, text_key
 from ..pipeline import tokenizer as punctuation
-from ..pipeline.evaluation import output_key
-from ..pipeline.fitting import fit
-from ..pipeline.marginals import marginals
-from ..training.examples import with_gold
+from ..pipeline.keys import output_key
 from ..trees.document import Document, char_nodes
 from ..trees.nodes import Node
 from ..util.progress import say
+from .corpora import documents_in
+from .fit import fit
+from .marginals import marginals
+from .pipelines import from_config
 from .presets import preset_path
 
 #: Long documents are cut into pieces, so that each fold can have this many.
@@ -63,7 +63,7 @@ def audit(
     """
     if folds < 2:
         raise TreenerError("An audit needs at least 2 folds.")
-    nlp, documents = _untrained(preset, lang), list(_documents(gold, encoding))
+    nlp, documents = _untrained(preset, lang), list(documents_in(gold, "audit", encoding=encoding))
     pieces = list(_pieces(documents, folds))
     # Copies of a text share a fold, or a model would be tested on a text that it was trained on.
     keys = [text_key(piece.text) for *_, piece in pieces]
@@ -100,25 +100,7 @@ def _untrained(preset: str, lang: str | None) -> Language:
     if lang is None:
         config["nlp"]["tokenizer"] = {"@tokenizers": punctuation.NAME}
     config["nlp"]["lang"] = lang or "xx"
-    try:
-        return spacy.util.load_model_from_config(config, auto_fill=True)
-    except ImportError as error:
-        cause = " ".join(str(error).split())
-        raise TreenerError(f"Cannot use the language {lang!r}: {cause}") from error
-
-
-def _documents(gold: Any, encoding: str | None) -> Iterator[Document]:
-    for item in [gold] if isinstance(gold, (str, os.PathLike)) else gold:
-        if isinstance(item, (str, os.PathLike)):
-            yield from read(Path(item), encoding=encoding)
-        elif isinstance(item, Document):
-            yield item
-        elif isinstance(item, (Doc, Example)):
-            example = item if isinstance(item, Example) else Example(item, item)
-            yield from (from_doc(own.reference) for own in with_gold([example], "sc"))
-        else:
-            kind = type(item).__name__
-            raise TreenerError(f"audit takes Documents, Docs or Examples, not the type {kind}.")
+    return from_config(config)
 
 
 def _pieces(documents: list[Document], folds: int) -> Iterator[tuple[int, int, Document]]:

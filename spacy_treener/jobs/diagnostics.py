@@ -15,12 +15,13 @@ from ..kernels.chart import parse
 from ..kernels.forest import best_items
 from ..models.features.dataset import Dataset
 from ..models.pcfg.model import Pcfg
-from ..pipeline.component import batches
+from ..pipeline.component import BATCH_TOKENS
 from ..pipeline.pcfg import TreeBuilder
-from ..pipeline.writing import Found
+from ..pipeline.writing import Predictions
 from ..training.examples import annotate
 from ..trees.document import Document, set_group, token_nodes
 from ..trees.nodes import Node, components, nest
+from ..util.batches import batched
 from ..util.progress import progress
 from .oracle import oracle_trees
 
@@ -42,9 +43,8 @@ def diagnose(
     pipe = tree_builder(nlp)
     crf, builder = pipe._partner(), pipe._trained()
     crf = crf if crf and crf.name in nlp.pipe_names else None
-    nlp.max_length = max(nlp.max_length, *(len(document.text) for document in gold))
     later = nlp.pipe_names[nlp.pipe_names.index((crf or pipe).name) :]
-    docs = list(nlp.pipe((document.text for document in gold), disable=later))
+    docs = list(nlp.pipe((nlp.tokenizer(document.text) for document in gold), disable=later))
     examples = [Example(doc, to_doc(d, nlp, pipe.spans_key)) for doc, d in zip(docs, gold)]
     data = annotate(
         examples, pipe.spans_key, label_depth=pipe.label_depth, known_labels=builder.pcfg.labels
@@ -80,7 +80,7 @@ def diagnose(
 def _over_segments(pcfg: Pcfg, docs: Sequence[Doc], trees: Trees) -> Trees:
     """Parse the gold segments with the PCFG, given their fillers and any parents' labels."""
     found: Trees = []
-    for batch in batches(docs, 1000):
+    for batch in batched(docs, 1000, BATCH_TOKENS):
         data = Dataset.of(None, batch, trees[len(found) : len(found) + len(batch)], training=False)
         bounds = data.tokens.bounds
         chart = parse(pcfg.grammar, pcfg.gold_segments(data.nodes, bounds), bounds)
@@ -98,7 +98,9 @@ def _over_components(pipe: TreeBuilder, docs: Sequence[Doc], given: Trees) -> Tr
 
 
 def _by_doc(data: Dataset, nodes: Sequence[Node]) -> Trees:
-    return [[Node(*span) for span in spans] for spans, _ in Found.of_nodes(data.tokens, nodes)]
+    return [
+        [Node(*span) for span in spans] for spans, _ in Predictions.of_nodes(data.tokens, nodes)
+    ]
 
 
 def _on_characters(doc: Doc, nodes: Sequence[Node]) -> Document:

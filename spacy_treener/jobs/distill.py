@@ -1,6 +1,5 @@
 """`treener distill`: a teacher labels raw text, and a fast model learns from it and the gold."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,16 +12,17 @@ from ..errors import Losses, TreenerError
 from ..evaluation import score
 from ..formats import read
 from ..formats.reading import documents_of, opened
-from ..pipeline.evaluation import load_pipeline, predict
 from ..trees.document import Document
 from ..util.progress import say
+from ..util.temporary import temporary_folder
 from .apply import reading_options
 from .labelling import labelled, read_labelled
 from .paths import files_read, pipeline_parts, protect, saved_paths
+from .pipelines import load_pipeline, predict
 from .presets import preset_path
 from .shards import fingerprint
 from .tagging import Job
-from .train import check_output
+from .train import check_output, require_entities
 from .train import train as run_training
 
 STUDENTS = ("accurate", "cascade")
@@ -78,6 +78,8 @@ def distill(
     replaced = (file for path in saved_paths(output) for file in files_read(path))
     protect([raw, gold_path, dev_path, *pipeline_parts(model)], replaced)
     gold, held = (list(read(path)) if path else [] for path in (gold_path, dev_path))
+    require_entities(gold_path, gold)
+    require_entities(dev_path, held)
     nlp, scores = load_pipeline(model), {}
     _check_labels(nlp, [*gold, *held])
     if held:
@@ -104,9 +106,9 @@ def distill(
         scores["student"] = score(held, predict(load_pipeline(str(output)), held)[0])["f"]
     if held and gold_path:
         say("Training on the gold trees alone, to compare")
-        with tempfile.TemporaryDirectory() as scratch:
-            run_training(gold_path, Path(scratch), preset_path(preset), **settings)
-            scores["gold only"] = score(held, predict(load_pipeline(scratch), held)[0])["f"]
+        with temporary_folder() as scratch:
+            run_training(gold_path, scratch, preset_path(preset), **settings)
+            scores["gold only"] = score(held, predict(load_pipeline(str(scratch)), held)[0])["f"]
     return scores
 
 

@@ -39,7 +39,7 @@ def processes(job: Job, count: int) -> Iterator[Executor]:
         yield _Here()
         return
     # Kernels are compiled or read once, here, and not by every worker.
-    loaded.run([Document("Mr. John Smith, Paris, 1 May 1900.")])
+    loaded.tag([Document("Mr. John Smith, Paris, 1 May 1900.")])
     context = multiprocessing.get_context(_START)
     # Otherwise each worker's garbage collector would touch, and so copy, all the memory that it
     # inherits.
@@ -78,12 +78,19 @@ def _follow_parent() -> None:
 
 @contextmanager
 def cluster(address: str) -> Iterator[Executor]:
+    from ssl import SSLError
+
     try:
         from distributed import Client
     except ImportError as error:
         raise TreenerError("--scheduler needs Dask: pip install 'spacy-treener[dask]'.") from error
     try:
         client = Client(address, set_as_default=False)
+    except (TypeError, SSLError) as error:
+        raise TreenerError(
+            f"Cannot reach {address} over TLS. Give Dask its certificates, in its settings under "
+            "distributed.comm.tls: ca-file, client.cert and client.key."
+        ) from error
     except (OSError, ValueError) as error:
         raise TreenerError(
             f"No Dask scheduler answers at {address}. Check the address that it printed."
@@ -91,7 +98,25 @@ def cluster(address: str) -> Iterator[Executor]:
     with client:
         if not client.nthreads():
             say("The cluster has no workers yet. The files wait for them.")
+            client.wait_for_workers(1)
+        _check_workers(client)
         yield client.get_executor(pure=False)
+
+
+def _check_workers(client: Any) -> None:
+    """Refuse a worker that lacks this release, since it would die of its first task."""
+
+    def release(module: str) -> str:  # It is sent whole, because it is a local function.
+        return str(__import__(module).__version__)
+
+    ours = release(__name__)
+    for address, theirs in client.run(release, __name__, on_error="return").items():
+        if theirs != ours:
+            has = f"has {theirs}" if isinstance(theirs, str) else "cannot import it"
+            raise TreenerError(
+                f"Every Dask worker needs spacy-treener {ours}, and {address} {has}. Install the "
+                "same release there."
+            )
 
 
 def as_finished(

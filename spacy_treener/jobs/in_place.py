@@ -9,7 +9,8 @@ from ..formats.reading import taggable_format
 from ..formats.source import Source
 from ..formats.writing import suffix_of, write_bytes
 from ..trees.document import Document
-from .tagging import Batch, Tally, batched
+from .tagging import Result, Tally
+from .worker import batches
 
 
 def chosen_format(source: Source, format: str | None, to: str, output: Path | None) -> str | None:
@@ -33,7 +34,7 @@ def tag(
     source: Source,
     format: str,
     output: Path,
-    run: Callable[[Iterable[list[Document]]], Iterable[Batch]],
+    run: Callable[[Iterable[list[Document]]], Iterable[Result]],
     tally: Tally,
 ) -> None:
     """Write the file with new entities. `run` gives the trees for batches of documents."""
@@ -41,11 +42,12 @@ def tag(
     assert opener
     # The file keeps all that the reader could not use, so nothing of it is lost.
     source.losses = Losses()
-    file, trees = opener(source), []
-    for batch in run(batched(file.documents)):
+    file, tagged = opener(source), list[Document]()
+    for batch in run(batches(file.documents)):
         tally.add(batch)
-        trees += batch.output
-    write_bytes(file.tagged(trees, tally.losses), output)
+        tagged += batch.output
+    trees, links = [own.nodes for own in tagged], [own.attributes for own in tagged]
+    write_bytes(file.tagged(trees, tally.losses, links), output)
     tally.losses.merge(_untagged(source.losses))
 
 

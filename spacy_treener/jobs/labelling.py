@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import TreenerError
+from ..formats.spool import Spool
 from ..trees.document import Document
 from ..trees.nodes import Node
 from ..util.files import replacing
@@ -17,9 +17,10 @@ from ..util.maths import log_odds, sigmoid
 from ..util.parallel import in_order
 from ..util.progress import progress, say
 from .executors import processes
-from .tagging import Job, batched, unload, worker
+from .tagging import Job, unload, worker
+from .worker import batches
 
-#: The teacher's threshold is lowered to this, so that the student sees doubtful nodes too.
+#: The teacher tags with this threshold, so that the student sees doubtful nodes too.
 _LOW_THRESHOLD = 0.15
 #: The teacher's probability that becomes even odds for the student, and the factor on log odds.
 _EVEN, _SHARPNESS = 0.3, 3.0
@@ -30,10 +31,10 @@ def labelled(
     job: Job, raw: Iterable[Document], folder: Path, *, most_words: int, n_process: int
 ) -> list[Path]:
     """Label the texts, or an even sample of `most_words`, and return the files in `folder`."""
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as spool:
+    with Spool() as spool:
         sizes = []
-        for batch in batched(piece for document in raw for piece in _pieces(document.text)):
-            spool.write(json.dumps([document.text for document in batch]) + "\n")
+        for batch in batches(piece for document in raw for piece in _pieces(document.text)):
+            spool.append(json.dumps([document.text for document in batch]) + "\n")
             sizes.append(sum(len(document.text.split()) for document in batch))
         if not sizes:
             raise TreenerError("The raw text is empty, or holds only the annotated texts.")
@@ -42,13 +43,12 @@ def labelled(
         words = sum(sizes[number] for number in chosen)
         say(f"Labelling {words:,} of the {sum(sizes):,} raw words")
 
-        spool.seek(0)
         lines = (line for number, line in enumerate(spool) if number in chosen)
         try:
             with processes(job, n_process) as executor:
                 done = in_order(executor, partial(_label, job, folder), lines, 2 * n_process)
                 files, were_there = zip(*progress(done, "Labelling", total=count, unit=" batches"))
-        finally:  # The teacher's threshold was changed, and the student needs its memory.
+        finally:  # The student needs the teacher's memory.
             unload()
     if any(were_there):
         say(f"  {sum(were_there):,} of {count:,} batches were labelled by an earlier run")
@@ -87,13 +87,10 @@ def _label(job: Job, folder: Path, line: str) -> tuple[Path, bool]:
     file = folder / f"{hashlib.sha256(f'{job.fingerprint}{line}'.encode()).hexdigest()[:32]}.json"
     if file.exists():
         return file, True
-    teacher = worker(job)
-    for _, pipe in teacher.nlp.pipeline:
-        if getattr(pipe, "factory", None) == "treener_pcfg":
-            pipe.threshold = _LOW_THRESHOLD  # type: ignore[attr-defined]
+    tagged, _ = worker(job).tag(list(map(Document, json.loads(line))), threshold=_LOW_THRESHOLD)
     rows = [
         (own.text, [(*node[:3], 1.0 if node.score is None else node.score) for node in own.nodes])
-        for own in teacher.run(list(map(Document, json.loads(line)))).output
+        for own in tagged
     ]
     with replacing(file) as fresh:
         fresh.write_text(json.dumps(rows), encoding="utf-8")

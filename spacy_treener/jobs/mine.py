@@ -8,19 +8,20 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import load_config
 
-from ..errors import Losses, TreenerError
+from ..errors import Losses
 from ..formats import read, to_doc
 from ..models.features.dataset import Dataset
 from ..models.rules.mined.items import available_kinds, read_items
 from ..models.rules.mined.mining import MiningSettings, mine
 from ..models.rules.mined.notation import write_rules
-from ..pipeline.evaluation import load_pipeline
 from ..training.examples import annotate
 from ..trees.document import Document
 from ..util.files import replacing
 from ..util.progress import progress, say
+from .pipelines import load_pipeline
 from .presets import preset_path
 from .tokenizers import choose_tokenizer
+from .train import require_entities
 
 _LEXICON_KEY = "lexicon"
 
@@ -40,14 +41,14 @@ def mine_corpus(
 ) -> None:
     losses = Losses(strict=strict)
     documents = list(read(corpus, format, losses=losses, **reading))
-    if not any(document.nodes for document in documents):
-        raise TreenerError(f"{corpus} holds no entities: check its format with `treener inspect`.")
+    require_entities(corpus, documents)
     nlp = load_pipeline(tagger) if tagger else _blank(lang, documents, losses)
-    nlp.max_length = max(nlp.max_length, *(len(document.text) for document in documents))
+    docs = nlp.pipe(nlp.tokenizer(document.text) for document in documents)
     if lexicons:
-        ruler: Any = nlp.add_pipe("treener_rules", "mining_lexicons")
+        ruler: Any = nlp.create_pipe("treener_rules", "mining_lexicons")
         ruler.initialize(lexicons=list(lexicons))
-    docs = progress(nlp.pipe(d.text for d in documents), "Reading", total=len(documents))
+        docs = ruler.pipe(docs)
+    docs = progress(docs, "Reading", total=len(documents))
     examples = [Example(doc, to_doc(document, nlp)) for doc, document in zip(docs, documents)]
     # Choosing a tokenizer has already counted the spans that it loses.
     train = annotate(examples, "sc", losses=losses if tagger else None)

@@ -29,7 +29,8 @@ from . import in_place
 from .apply import reading_options, write_batches
 from .executors import as_finished, cluster, processes
 from .paths import files_read, pipeline_parts, protect
-from .tagging import Job, Tally, batched, worker
+from .tagging import Job, Tally, run_around, run_batch, worker
+from .worker import batches
 
 _RECORD = ".treener.json"
 _AHEAD = 5000  # files handed out at one time: enough for any cluster, and light on its scheduler
@@ -73,18 +74,21 @@ class _Sharding:
 
         A model that does not load raises an error instead, since no other file could be tagged.
         """
-        loaded, tally = worker(self.job), Tally(Losses(strict=self.job.strict))
+        worker(job := self.job)
+        tally = Tally(Losses(strict=job.strict))
         if not self.output.is_dir():
             raise TreenerError(f"A worker cannot see {self.output}. Use a shared file system.")
         source = Source(file.path, self.options, tally.losses, folder=self.input)
         source.stem, shard = file.stem, self.shard(file)
         try:
             if file.kept:
-                in_place.tag(source, file.kept, shard, partial(map, loaded.run_around), tally)
+                in_place.tag(
+                    source, file.kept, shard, partial(map, partial(run_around, job)), tally
+                )
             else:
-                batches = map(loaded.run, batched(read_member(source, self.format)))
-                catalog.named(self.job.format, "write")
-                write_batches(self.job, batches, shard, self.options, tally)
+                results = map(partial(run_batch, job), batches(read_member(source, self.format)))
+                catalog.named(job.format, "write")
+                write_batches(job, results, shard, self.options, tally)
         except Exception as error:  # Whatever one file does to the pipeline, the rest go on.
             return str(error) if isinstance(error, TreenerError) else repr(error)
         return tally

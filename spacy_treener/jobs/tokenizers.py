@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-import spacy
 from spacy.language import Language
 from thinc.api import Config
 
-from ..errors import Losses, TreenerError
+from ..errors import Losses
 from ..pipeline import tokenizer as punctuation
 from ..training.examples import on_tokens
 from ..trees.document import Document
 from ..util.progress import say
+from .pipelines import from_config
 
 TOKENIZERS = {"language": "spacy.Tokenizer.v1", "punctuation": punctuation.NAME}
 
@@ -30,13 +30,7 @@ def choose_tokenizer(
         options = dict(reversed(options.items()))
     trials = []
     for name, section in options.items():
-        try:
-            nlp = spacy.blank(config["nlp"]["lang"], config={"nlp": {"tokenizer": section}})
-        except ImportError as error:
-            cause = " ".join(str(error).split())
-            raise TreenerError(
-                f"Cannot use the language {config['nlp']['lang']!r}: {cause}"
-            ) from error
+        nlp = from_config(Config({"nlp": {"lang": config["nlp"]["lang"], "tokenizer": section}}))
         lost = []
         for document in documents:
             here = Losses()

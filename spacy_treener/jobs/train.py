@@ -2,7 +2,6 @@
 
 import os
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -20,7 +19,7 @@ from spacy.training import Corpus
 from spacy.training.corpus import create_docbin_reader
 from spacy.training.initialize import init_nlp
 from spacy.training.loop import train as run_training_loop
-from spacy.util import dict_to_dot, get_sourced_components, load_config, registry, resolve_dot_names
+from spacy.util import dict_to_dot, get_sourced_components, load_config, registry
 from spacy.vocab import Vocab
 from thinc.api import Config, ConfigValidationError
 
@@ -28,11 +27,15 @@ from ..errors import Losses, TreenerError
 from ..formats import read, to_doc
 from ..formats.docbin_packing import pack_docs, unpack_docs
 from ..models.encoder.extras import require_extra
-from ..training.examples import TAUGHT, on_tokens
+from ..pipeline.component import Component
+from ..pipeline.keys import output_key
+from ..training.examples import TAUGHT, dev_examples, on_tokens, take_groups
 from ..trees.document import Document, set_group
 from ..util.files import replacing
 from ..util.progress import say
+from ..util.temporary import temporary_folder
 from .paths import files_read, pipeline_parts, protect, saved_paths
+from .pipelines import from_config
 from .tokenizers import TOKENIZERS, choose_tokenizer
 
 _READER = "treener.scratch_corpus"
@@ -81,7 +84,7 @@ def train(
         _set_encoder(config, encoder, fine_tune)
         if partial:
             _set_partial(config)
-        key = _spans_key(config)
+        key = output_key(from_config(config), learned=True)
         named = list(_named_paths(config.interpolate()))
     old = saved_paths(output)
     protect([corpus, dev, config_path, code, *named], (f for path in old for f in files_read(path)))
@@ -93,26 +96,26 @@ def train(
         if path is not None
     }
     gold, taught = corpora.setdefault("train", []), list(taught)
-    if corpus and not any(document.nodes for document in gold):
-        raise TreenerError(f"{corpus} holds no entities: check its format with `treener inspect`.")
+    require_entities(corpus, gold)
+    require_entities(dev, corpora.get("dev", []))
     nlp = choose_tokenizer(config, tokenizer, gold or taught, losses)
     for line in losses.lines():
         say(f"  {line}")
 
-    with replacing(output, old) as fresh, tempfile.TemporaryDirectory() as folder:
-        paths = config.setdefault("paths", {})
-        corpora.setdefault("dev", [])  # spaCy refuses a dev corpus without a path.
-        for name, documents in corpora.items():
-            paths[name] = str(Path(folder) / f"{name}.spacy")
-            docs = (to_doc(replace(document, meta={}, id=None), nlp, key) for document in documents)
-            further = (_taught_doc(own, nlp, key) for own in taught if name == "train")
-            pack_docs(chain(docs, further)).to_disk(paths[name])
-        has_dev = bool(corpora.get("dev"))
-        corpora, gold, taught = {}, [], []  # They are on disk now, and training needs the memory.
-        _swap_reader(config, "spacy.Corpus.v1", _READER)
-        with _config_mistakes(config_path, overrides):
-            nlp = init_nlp(config)
-        _finish(nlp, key, has_dev, resumes=bool(get_sourced_components(config)))
+    with replacing(output, old) as fresh:
+        with temporary_folder() as folder:
+            paths = config.setdefault("paths", {})
+            corpora.setdefault("dev", [])  # spaCy refuses a dev corpus without a path.
+            for name, documents in corpora.items():
+                paths[name] = str(folder / f"{name}.spacy")
+                docs = (to_doc(replace(own, meta={}, id=None), nlp, key) for own in documents)
+                further = (_taught_doc(own, nlp, key) for own in taught if name == "train")
+                pack_docs(chain(docs, further)).to_disk(paths[name])
+            corpora, gold, taught = {}, [], []  # Training needs their memory.
+            _swap_reader(config, "spacy.Corpus.v1", _READER)
+            with _config_mistakes(config_path, overrides):
+                nlp = init_nlp(config)
+            _finish(nlp, key, dev is not None, resumes=bool(get_sourced_components(config)))
         _swap_reader(nlp.config, _READER, "spacy.Corpus.v1")
         nlp.config["paths"].update(train=None, dev=None)
         # `spacy package` would not see that the pipeline needs an editable install.
@@ -124,6 +127,11 @@ def train(
         old[:] = saved_paths(output)  # The user may have added files in the meantime.
 
 
+def require_entities(path: Path | None, documents: Iterable[Document]) -> None:
+    if path and not any(document.nodes for document in documents):
+        raise TreenerError(f"{path} holds no entities: check its format with `treener inspect`.")
+
+
 def _taught_doc(document: Document, nlp: Language, key: str) -> Doc:
     doc = nlp.tokenizer(document.text)
     set_group(doc, key, on_tokens(doc, document.nodes, with_scores=True))
@@ -132,11 +140,11 @@ def _taught_doc(document: Document, nlp: Language, key: str) -> Doc:
 
 
 def _set_partial(config: Config) -> None:
-    sections = [own for own in config["components"].values() if own.get("factory") == "treener_crf"]
+    able = "treener_crf", "treener_pcfg"
+    sections = [own for own in config["components"].values() if own.get("factory") in able]
     if not sections:
         raise TreenerError("--partial needs the accurate, cascade or transformer preset.")
-    for section in sections:
-        section["partial"] = True
+    sections[0]["partial"] = True
 
 
 def _set_encoder(config: Config, encoder: str | None, fine_tune: bool) -> None:
@@ -234,21 +242,11 @@ def _nearest(path: Path, overrides: Iterable[str]) -> str:
     return "".join(f" Did you mean --{match}?" for match in close)
 
 
-def _spans_key(config: Config) -> str:
-    ours = [
-        section
-        for section in config.interpolate()["components"].values()
-        if section.get("factory", "").startswith("treener_")
-        and section["factory"] != "treener_rules"
-        and not section.get("advice_key")
-    ]
-    return next(
-        (section["spans_key"] for section in reversed(ours) if section.get("spans_key")), "sc"
-    )
-
-
 def _finish(nlp: Language, key: str, has_dev: bool, resumes: bool) -> None:
     """Run spaCy's training loop if neural or sourced components need it; else score on dev."""
+    ours = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Component)]
+    for pipe in ours:
+        pipe._train_if_waiting()
     frozen = nlp.config["training"]["frozen_components"]
     neural = any(getattr(p, "is_trainable", False) for n, p in nlp.pipeline if n not in frozen)
     if resumes or neural:
@@ -259,12 +257,18 @@ def _finish(nlp: Language, key: str, has_dev: bool, resumes: bool) -> None:
         if not has_dev:
             nlp.meta.pop("performance", None)
     elif has_dev:
-        config = nlp.config.interpolate()
-        (corpus,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
-        scores = nlp.evaluate(corpus(nlp))
-        nlp.meta["performance"] = {
-            name: v for name, v in scores.items() if name.startswith("spans_")
-        }
-        if scores.get(f"spans_{key}_f") is not None:
-            f, ser = (100 * scores[f"spans_{key}_{name}"] for name in ("f", "ser"))
-            say(f"On dev: F {f:.2f}, slot error rate {ser:.2f}")
+        try:
+            _score(nlp, key, [group for pipe in ours for group in pipe._learns_to_weigh()])
+        except Exception as error:  # No report is worth the trained model.
+            say(f"The model could not be scored on dev, and is saved without scores: {error!r}")
+
+
+def _score(nlp: Language, key: str, groups: list[str]) -> None:
+    examples = dev_examples(nlp, nlp.config.interpolate(), "treener")
+    for example in examples:
+        take_groups(example, set(groups) - {key})
+    scores = nlp.evaluate(examples)
+    nlp.meta["performance"] = {name: v for name, v in scores.items() if name.startswith("spans_")}
+    if scores.get(f"spans_{key}_f") is not None:
+        f, ser = (100 * scores[f"spans_{key}_{name}"] for name in ("f", "ser"))
+        say(f"On dev: F {f:.2f}, slot error rate {ser:.2f}")

@@ -10,14 +10,15 @@ from spacy.tokens import Doc
 
 from ..models.classifier.model import METHODS, Classifier, ClassifierSchedule, phrases
 from ..training.classifier import ClassifierEstimator
+from ..trees.attributes import get_attributes
 from ..trees.document import token_nodes
 from ..trees.nodes import Node, components, preorder
 from ..util.settings import overridden, require
-from .featured import Featured
-from .writing import Found, warn_of_missing_inputs
+from .feature_based import FeatureBasedComponent
+from .writing import Predictions, warn_of_missing_inputs
 
 
-class SpanClassifier(Featured):
+class SpanClassifier(FeatureBasedComponent):
     """The `treener_classifier` component, which labels spans or refines their labels.
 
     The factory `make_classifier` explains the settings.
@@ -94,8 +95,13 @@ class SpanClassifier(Featured):
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[list[Node]]) -> None:
         rows = [([n[:3] for n in nodes], [n.score for n in nodes]) for nodes in predictions]
-        found, owning = Found.on(docs, rows), list(map(self._has_own_components, docs))
+        found, owning = Predictions.on(docs, rows), list(map(self._has_own_components, docs))
         found.innermost().only(owning).write(list(compress(docs, owning)), self.components_key)
+        for number, doc in enumerate(docs):  # A span keeps its attributes under any new label.
+            if given := {key[:2]: own for key, own in get_attributes(doc, self.input_key).items()}:
+                spans = [(doc[n.start : n.end], n.label) for n in predictions[number]]
+                keys = [(span.start_char, span.end_char, label) for span, label in spans]
+                found.attributes[number] = {k: given.pop(k[:2]) for k in keys if k[:2] in given}
         for doc in docs if self.annotate_ents and self.input_key == "ents" else ():
             doc.set_ents([])
         found.write_trees(docs, self.spans_key, self.annotate_ents)
@@ -106,6 +112,12 @@ class SpanClassifier(Featured):
             return False
         innermost = components(token_nodes(doc, self.spans_key))
         return [n[:3] for n in innermost] == [n[:3] for n in token_nodes(doc, self.components_key)]
+
+    def _requires(self) -> list[str]:
+        return ["doc.ents" if self.input_key == "ents" else "doc.spans"]
+
+    def _reads(self) -> Sequence[str]:
+        return [self.input_key, self.components_key]
 
     def _revises(self) -> Sequence[str]:
         return [self.input_key, self.components_key]

@@ -1,5 +1,6 @@
 """What the components share: batching, training in `initialize`, updates, and storage."""
 
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -12,24 +13,33 @@ from spacy.training import Example, validate_examples
 
 from ..errors import Losses, TreenerError
 from ..kernels.linear.schedule import Update
-from ..training.corpora import Corpora, Reader
-from ..training.examples import check_corpus_settings, dev_examples, with_gold
+from ..training.corpora import Corpora, ExampleReader
+from ..training.examples import (
+    check_corpus_settings,
+    corpus_section,
+    dev_examples,
+    is_placeholder,
+    with_gold,
+)
 from ..training.history import History
+from ..training.partial import completed
 from ..training.procedure import Estimator, Fold, Training
+from ..util.batches import batched
 from ..util.files import replacing
 from ..util.progress import say
 from ..util.storage import State, pack, read_model, unpacking
 from .extensions import register_extensions
-from .interface import TrainableInterface, is_only_a_check, is_placeholder
 from .keys import follow_spans_key, noting_overwrites
+from .links import Linked
 
 _FILE = "model.treener"
-_BATCH_TOKENS = 32_000
+BATCH_TOKENS = 32_000
 # The assumed size of the training set, for a saved model that does not state it.
 _ASSUMED_WORDS = 50_000
+_FIRST_USE = threading.RLock()
 
 
-class Component(TrainableInterface):
+class Component(Linked):
     """The base class of the treener components, with the methods of spaCy's trainable pipes.
 
     Unlike a neural component, it is trained completely by `initialize`, after the components before
@@ -49,9 +59,11 @@ class Component(TrainableInterface):
     label_depth: int | None = None
     #: For a source of nodes: the span group in which it proposes them to a later tree builder.
     source_key: str | None = None
+    annotate_ents = False
 
     def __init__(self, nlp: Language, name: str, scorer: Callable[..., Any] | None) -> None:
-        self.name, self.vocab, self.scorer, self._nlp = name, nlp.vocab, scorer, nlp
+        self.name, self.vocab, self.scorer = name, nlp.vocab, scorer
+        self._join(nlp)
         self._added_labels: set[str] = set()
         self._start_from(None, [])
         register_extensions()
@@ -89,12 +101,32 @@ class Component(TrainableInterface):
         """Whether training must first run this earlier component, as inference will."""
         return True
 
-    def _settle(self) -> None:
+    def _resolve_settings(self) -> None:
         """Resolve the settings that depend on other components, before training from scratch."""
+
+    def _requires(self) -> list[str]:
+        """What it needs of a Doc under these settings, in the terms of `nlp.analyze_pipes`."""
+        return []
+
+    def _declare(self) -> None:
+        nlp = self._nlp
+        for name in (name for name, pipe in nlp.components if pipe is self):
+            meta = nlp.get_factory_meta(self.factory)
+            assigns = [*meta.assigns, *["doc.ents"] * self.annotate_ents]
+            requires = self._requires() or meta.requires
+            nlp._pipe_meta[name] = replace(meta, assigns=assigns, requires=requires)
 
     def _upstream(self) -> "dict[str, Component]":
         """The earlier components whose models this one's estimator builds on."""
         return {}
+
+    def _reads(self) -> Sequence[str]:
+        """The span groups in which the user may give it spans of their own."""
+        return ()
+
+    def _learns_to_weigh(self) -> Sequence[str]:
+        """The span groups whose worth it learns. Training examples may bring them along."""
+        return ()
 
     def _revises(self) -> Sequence[str]:
         """The span groups of earlier components that this one is meant to rewrite."""
@@ -107,8 +139,11 @@ class Component(TrainableInterface):
     def _start_from(self, model: Any, labels: Sequence[str], words: int = _ASSUMED_WORDS) -> None:
         self._model, self._labels = model, list(labels)
         self._history = History(model, labels, 0 if model is None else words)
-        # The last `initialize`'s arguments and training run, which a later component can reuse.
-        self._cache: tuple[Any, Training] | None = None
+        # What `initialize` was asked and has read, and the training run. A later component that
+        # builds on this one reuses them.
+        self._read: tuple[Any, Corpora] | None = None
+        self._training: Training | None = None
+        self._is_waiting = False
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -135,6 +170,7 @@ class Component(TrainableInterface):
         return 1
 
     def _trained(self) -> Any:
+        self._train_if_waiting()
         if self._model is None:
             raise TreenerError(
                 f"{self.name} is not trained: call spacy_treener.fit(nlp, examples) or "
@@ -142,34 +178,38 @@ class Component(TrainableInterface):
             )
         return self._model
 
-    def __call__(self, doc: Doc) -> Doc:
+    def __call__(self, doc: Doc, **options: Any) -> Doc:
         """Annotate one Doc in place.
 
         Args:
             doc: The Doc.
+            **options: Further arguments of `predict`, as spaCy's `component_cfg` passes them.
 
         Returns:
             The same Doc.
         """
-        return self._annotate([doc])[0]
+        return self._annotate([doc], options)[0]
 
-    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+    def pipe(
+        self, stream: Iterable[Doc], *, batch_size: int = 128, **options: Any
+    ) -> Iterator[Doc]:
         """Annotate a stream of Docs in batches, which is much faster than one at a time.
 
         Args:
             stream: The Docs.
             batch_size: The most Docs in a batch. A batch also ends once it has 32,000 tokens.
+            **options: Further arguments of `predict`, as spaCy's `component_cfg` passes them.
 
         Yields:
             The same Docs, annotated, in order.
         """
-        for docs in batches(stream, batch_size):
-            yield from self._annotate(docs)
+        for docs in batched(stream, batch_size, BATCH_TOKENS):
+            yield from self._annotate(docs, options)
 
-    def _annotate(self, docs: list[Doc]) -> list[Doc]:
+    def _annotate(self, docs: list[Doc], options: dict[str, Any]) -> list[Doc]:
         try:
             with noting_overwrites(docs[0], self.name, self._revises):
-                self.set_annotations(docs, self.predict(docs))
+                self.set_annotations(docs, self.predict(docs, **options))
         except Exception as error:
             self.get_error_handler()(self.name, self, docs, error)  # type: ignore[arg-type,call-arg]
         return docs
@@ -199,7 +239,9 @@ class Component(TrainableInterface):
         """Train the model from scratch.
 
         After `nlp.initialize()` without examples, the component is untrained and ready for
-        `update`.
+        `update`. If the config names a training corpus, as under spaCy's commands, the examples
+        are only read. The model is then trained by the first `update`, or when it is first used
+        or saved, so `spacy debug data` trains nothing.
 
         Args:
             get_examples: A function that returns the training Examples.
@@ -208,52 +250,75 @@ class Component(TrainableInterface):
                 corpus, or else a held-out tenth of the training set.
             labels: Labels to pass to `add_label`, such as those that `spacy init labels` writes.
         """
-        self._nlp = nlp or self._nlp
-        self._settle()
+        self._prepare(nlp, labels)
         config, reader = self._nlp.config.interpolate(), self._reader()
         if dev is None:
             check_corpus_settings(config, self.name)
-        self._prepare(labels)
+        self._is_partial()
         request = get_examples, dev, reader
-        caches = (pipe._cache for pipe in self._upstream().values() if pipe._cache)
-        data = next((training.data for asked, training in caches if asked == request), None)
+        read = (p._read for p in self._neighbours().earlier if isinstance(p, Component) and p._read)
+        data = next((data for asked, data in read if asked == request), None)
         if data is None:
-            examples = list(get_examples())
-            if is_placeholder(examples):
+            if is_placeholder(examples := list(get_examples())):
                 return self._start_from(None, [])
-            if is_only_a_check():
-                say(f"{self.name}: checking the data, without training on it")
-                return self._start_from(None, replace(reader, pipes=[]).read(examples).train.labels)
             held = dev_examples(self._nlp, config, self.name) if dev is None else dev
             data = reader.read(examples, list(held))
-        self._train(data, History(None, [], 0), request)
+        if dev is None and corpus_section(config, "train"):
+            self._start_from(None, data.train.labels)
+            self._read, self._is_waiting = (request, data), True
+        else:
+            self._train(data, History(None, [], 0), request)
 
-    def _prepare(self, labels: Iterable[str] | None) -> None:
-        if self.scorer is not None and (self.finds_trees or self._served() is None):
+    def _prepare(self, nlp: Language | None, labels: Iterable[str] | None) -> None:
+        if nlp is not None:
+            self._join(nlp)
+        self._resolve_settings()
+        if self.scorer is not None and (self.finds_trees or self._final_model() is None):
             follow_spans_key(self._nlp, self.spans_key)
         for label in labels or ():
             self.add_label(label)
 
-    def _train(self, data: Corpora, history: History, request: Any = None) -> None:
-        earlier = {key: pipe._training_on(data) for key, pipe in self._upstream().items()}
+    def _train_if_waiting(self) -> None:
+        if self._is_waiting:
+            with _FIRST_USE:
+                if self._is_waiting and self._read:
+                    (request, data), self._read = self._read, None
+                    self._train(data, History(None, [], 0), request)
+
+    def _train(self, read: Corpora, history: History, request: Any = None) -> None:
+        upstream = self._upstream()
+        for pipe in upstream.values():
+            pipe._train_if_waiting()
+        data = self._prepared(read)
+        earlier = {key: pipe._training_on(data) for key, pipe in upstream.items()}
         training = Training(self._estimator(), data, earlier)
         self._model, self._labels = training.run(history.origin), data.train.labels
-        self._history = history
+        self._history, self._is_waiting = history, False
         history.fitted(data)
-        self._cache = (request, training) if self._is_upstream() else None
+        later = (pipe for pipe in self._neighbours().later if isinstance(pipe, Component))
+        is_needed = any(self in pipe._upstream().values() for pipe in later)
+        self._read, self._training = ((request, read), training) if is_needed else (None, None)
 
-    def _is_upstream(self) -> bool:
-        later = (pipe for pipe in self._later() if isinstance(pipe, Component))
-        return any(self in pipe._upstream().values() for pipe in later)
+    def _prepared(self, read: Corpora) -> Corpora:
+        """Run the earlier components on the texts, and complete partial annotation."""
+        reader, pipes = self._reader(), self._inputs()
+        seed = self._seed() if self._is_partial() else None
+        groups = [key for key in self._learns_to_weigh() if key != reader.spans_key]
+        if (key := (seed, *groups, *map(id, pipes))) not in read.prepared:
+            train = reader.piped(read.train, pipes, groups)
+            dev = read.dev and reader.piped(read.dev, pipes, groups)
+            train = train if seed is None else completed(self.name, train, dev, seed)
+            read.prepared[key] = read._replace(train=train, dev=dev, prepared={})
+        return read.prepared[key]
 
     def _training_on(self, data: Corpora) -> Training:
         """Return this model's training run, for a later component to build on.
 
         The cached run is handed over and forgotten, so that its memory can be freed.
         """
-        model, cache, self._cache = self._trained(), self._cache, None
-        if cache and cache[1].data.fingerprints == data.fingerprints:
-            return cache[1]
+        model, training, self._read, self._training = self._trained(), self._training, None, None
+        if training and training.data.fingerprints == data.fingerprints:
+            return training
         return Training(self._estimator(), data, {}, model)
 
     def update(
@@ -275,13 +340,14 @@ class Component(TrainableInterface):
             `losses`, or a new dict if none was given.
         """
         losses = {} if losses is None else losses
+        self._train_if_waiting()
         reader, history, batch = self._reader(), self._history, self._with_gold(examples)
         marks = list(map(reader.fingerprint, batch))
         history.add(batch, marks)
         if batch and history.is_due(reader.spans_key, self._estimator().takes_steps):
             say(f"{self.name}: the updates have brought enough text to train on")
             if self._model is None:
-                self._settle()
+                self._resolve_settings()
             data = reader.read(history.examples, history.dev, history.origin_labels)
             self._train(data, history)
         loss = history.loss_of_fitted(marks, lambda fitted: self.get_loss(fitted)[0])
@@ -320,24 +386,31 @@ class Component(TrainableInterface):
         """Return an updated copy of the model that has learned the examples, and its labels."""
         if self._model is None or not examples or not (estimator := self._estimator()).takes_steps:
             return self._model, self._labels
-        train = self._reader().read_update(examples, self._labels, losses := Losses())
+        reader, losses = self._reader(), Losses()
+        train = reader.annotated(examples, self._labels, losses)
+        train = reader.piped(train, self._inputs(), as_new=True)
         for line in losses.lines() if update.rate else ():
             say(f"{self.name}: {line}")
         fold = Fold(train, None, {}, start=self._model, update=update)
         return estimator.fit(fold).model, train.labels
 
-    def _reader(self) -> Reader:
-        pipes = list(filter(self._feeds_on, self._earlier()))
-        is_partial = any(
-            getattr(pipe, "partial", False) is True for _, pipe in self._nlp.components
-        )
+    def _reader(self) -> ExampleReader:
+        return ExampleReader(self.name, self.spans_key, self.label_depth)
+
+    def _inputs(self) -> list[Any]:
+        """The earlier components whose annotations it learns from."""
+        return list(filter(self._feeds_on, self._neighbours().earlier))
+
+    def _is_partial(self) -> bool:
+        """Whether any component of the pipeline says that the annotation is incomplete."""
+        earlier, later = self._neighbours()
+        is_partial = any(getattr(p, "partial", False) is True for p in (*earlier, self, *later))
         if is_partial and not self.learns_from_partial:
             raise TreenerError(
                 f"{self.name} cannot learn from partial annotation: use the accurate, cascade or "
                 "transformer preset."
             )
-        seed = self._seed() if is_partial else None
-        return Reader(self.name, self.spans_key, self.label_depth, pipes, seed)
+        return is_partial
 
     def _seed(self) -> int:
         # Interpolating the whole config would take longer than an update's steps.
@@ -346,17 +419,9 @@ class Component(TrainableInterface):
         seed = config["system"].get("seed") if seed == "${system.seed}" else seed
         return (config.interpolate()["training"]["seed"] if isinstance(seed, str) else seed) or 0
 
-    def _earlier(self) -> list[Any]:
-        """The components before this one, disabled or not: spaCy disables the frozen ones."""
-        pipes = [pipe for _, pipe in self._nlp.components]
-        return pipes[: pipes.index(self)] if self in pipes else []
-
-    def _later(self) -> list[Any]:
-        return [pipe for _, pipe in self._nlp.components][len(self._earlier()) + 1 :]
-
-    def _served(self) -> Any:
+    def _final_model(self) -> Any:
         """Return the last later component that predicts trees, or None if there is none."""
-        later = reversed(self._later())
+        later = reversed(self._neighbours().later)
         return next((p for p in later if isinstance(p, Component) and p.finds_trees), None)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
@@ -368,6 +433,7 @@ class Component(TrainableInterface):
         Returns:
             The bytes, for `from_bytes`.
         """
+        self._train_if_waiting()
         model = None if self._model is None else self._dump(self._model)
         counts = {"added_labels": sorted(self._added_labels), "words": self._history.words}
         return pack(self.factory, {"labels": self._labels, "model": model, **counts})
@@ -421,8 +487,10 @@ class Component(TrainableInterface):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
+        self._train_if_waiting()
         words = 0 if self._model is None else self._history.words
-        forgotten = {"_history": History(self._model, self._labels, words), "_cache": None}
+        history = History(self._model, self._labels, words)
+        forgotten = {"_history": history, "_read": None, "_training": None}
         return _blank, (type(self),), {**vars(self), "name": self.name, **forgotten}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -433,17 +501,3 @@ class Component(TrainableInterface):
 
 def _blank(kind: type[Component]) -> Component:
     return kind.__new__(kind)
-
-
-def batches(stream: Iterable[Doc], size: int) -> Iterator[list[Doc]]:
-    """Batches that are bounded in tokens as well as in Docs."""
-    batch: list[Doc] = []
-    tokens = 0
-    for doc in stream:
-        batch.append(doc)
-        tokens += len(doc)
-        if len(batch) >= size or tokens >= _BATCH_TOKENS:
-            yield batch
-            batch, tokens = [], 0
-    if batch:
-        yield batch

@@ -17,13 +17,13 @@ from ..trees.document import Document, char_nodes, gold_nodes
 from ..trees.nodes import Node, components, nest
 from ..trees.representations import get_representation
 from ..util.settings import overridden, require
-from .featured import Featured
-from .lattices import write_lattices
+from .feature_based import FeatureBasedComponent
+from .lattices import fast_pass, write_lattices
 from .pairing import Paired
 from .writing import warn_of_missing_inputs
 
 
-class ComponentTagger(Paired, Featured):
+class ComponentTagger(Paired, FeatureBasedComponent):
     """The `treener_crf` component, which tags the innermost nodes of the trees.
 
     The factory `make_crf` explains the settings.
@@ -73,6 +73,8 @@ class ComponentTagger(Paired, Featured):
             The lattice of likely segments for the whole batch, with the best path marked.
         """
         tagger: Tagger = self._trained()
+        if (early := fast_pass(docs)) and early.crf is self and early.input.tagged:
+            return early.input.tagged
         warn_of_missing_inputs(self.name, tagger.extractor, docs[0])
         return tagger.tag(docs, self._pruning, self.unit)
 
@@ -110,8 +112,10 @@ class ComponentTagger(Paired, Featured):
         names = ("p", "r", "f", "per_type")
         return {f"spans_{self.components_key}_{name}": scores.get(name) for name in names}
 
+    def _requires(self) -> list[str]:
+        return ["doc.sents"] if self.unit == "sentence" else []
+
     def _estimator(self) -> TaggerEstimator:
         settings = self._features, self._trainer, self._schedule
         representation = get_representation(self.representation)
-        head_start = (builder := self._partner()) and builder._head_start()
-        return TaggerEstimator(self.name, self._seed(), representation, *settings, head_start)
+        return TaggerEstimator(self.name, self._seed(), representation, *settings)

@@ -16,6 +16,7 @@ from . import scorer as _registers_the_scorer  # noqa: F401
 
 # Null means "as on the other component of the pair, or else the default".
 _SHARED = dict.fromkeys(["spans_key", "components_key", "representation", "label_depth"])
+_TREES = ["doc.spans", "doc._.tree"]
 TREE_SCORER = {"@scorers": "treener.tree_scorer.v1"}
 TREE_SCORES = {"spans_sc_f": 1.0, "spans_sc_p": 0.0, "spans_sc_r": 0.0, "spans_sc_ser": 0.0}
 
@@ -112,7 +113,8 @@ def make_crf(
 
 @Language.factory(
     "treener_pcfg",
-    assigns=["doc.spans"],
+    requires=["doc.spans"],
+    assigns=_TREES,
     default_config={
         **_SHARED,
         "decoder": "scored",
@@ -123,6 +125,7 @@ def make_crf(
         "advice": {},
         "pruning": {},
         "annotate_ents": False,
+        "partial": False,
         "training": {},
         "scorer": TREE_SCORER,
     },
@@ -145,13 +148,18 @@ def make_pcfg(
     scorer: Callable | None,
     advice: dict[str, Any],
     sources: list[str],
+    partial: bool = False,
 ) -> Pipe:
-    """Make `treener_pcfg`, which builds entity trees over the components of `treener_crf`.
+    """Make `treener_pcfg`, which builds entity trees from `treener_crf` and other sources.
 
     It parses the CRF's lattice with a probabilistic context-free grammar (PCFG) that is estimated
     from the training trees. By default it also runs a span CRF, which scores whole spans, and
     combines the two models' probabilities by logistic regression (stacking). It writes the tree to
     `doc.spans["sc"]`, from which `doc._.tree` is derived.
+
+    The CRF is optional if there is another source: a `treener_encoder`, or one of `sources`. The
+    PCFG then has nothing to parse, and the span CRF reads the whole text. Training calibrates each
+    choice of sources, so that any of them can be disabled later.
 
     | `decoder` | The tree is | A node's score is |
     |---|---|---|
@@ -164,9 +172,9 @@ def make_pcfg(
     CRF's probability for the least likely segment in the node.
 
     You may edit the components group between the CRF and this component. Spans that you add are
-    kept, spans that you remove do not come back, and the CRF's own may be revised. If the Doc has
-    no lattice, all its components are treated as yours and none is added. Afterwards, the group
-    holds the tree's innermost nodes.
+    kept, spans that you remove do not come back, and the CRF's own may be revised. If you set the
+    group without running the CRF, the components are all yours and none is added. Afterwards, the
+    group holds the tree's innermost nodes.
 
     Args:
         nlp: The pipeline. spaCy passes it.
@@ -207,6 +215,8 @@ def make_pcfg(
             the dev set, so use one that the source was not trained on. A Doc that lacks the groups
             is decoded without them, with a warning. An earlier `treener_encoder` is a source
             without being listed. Default: `[]`.
+        partial: As for `treener_crf`. Set on either, it holds for the whole pipeline. Default:
+            `false`.
 
     Returns:
         An untrained `TreeBuilder`.
@@ -226,7 +236,7 @@ def make_pcfg(
 
 @Language.factory(
     "treener_rules",
-    assigns=["doc.spans"],
+    assigns=_TREES,
     default_config={
         "spans_key": "sc",
         "lexicon_key": "lexicon",
@@ -328,7 +338,7 @@ def make_patterns(
 
 @Language.factory(
     "treener_markers",
-    assigns=["doc.spans"],
+    assigns=_TREES,
     default_config={
         "spans_key": "sc",
         "lexicon_key": "lexicon",
@@ -402,7 +412,8 @@ def make_markers(
 
 @Language.factory(
     "treener_classifier",
-    assigns=["doc.spans"],
+    requires=["doc.spans"],
+    assigns=_TREES,
     default_config={
         "spans_key": "sc",
         "input_key": None,
@@ -474,7 +485,7 @@ def make_classifier(
 
 @Language.factory(
     "treener_joint",
-    assigns=["doc.spans"],
+    assigns=_TREES,
     default_config={
         "spans_key": "sc",
         "phrases_key": "phrases",
@@ -562,8 +573,9 @@ def make_encoder(
 
     A span scorer over a pretrained encoder writes the likely nodes, which may cross each other, to
     a span group. Add the component anywhere before `treener_pcfg`, which stacks those nodes with
-    its own. It learns the trees that the `spans_key` and `label_depth` of that component select. If
-    it is disabled, the pipeline tags as the `accurate` preset does.
+    its own, with or without a `treener_crf`. It learns the trees that the `spans_key` and
+    `label_depth` of that component select. If it is disabled, the `transformer` preset tags as the
+    `accurate` one does.
 
     Training needs the `transformer` extra, and tagging only the `onnx` extra. The saved pipeline
     holds the encoder, and works offline.

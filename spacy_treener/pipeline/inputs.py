@@ -3,23 +3,23 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from spacy.tokens import Doc
+from spacy.tokens import Doc, SpanGroup
 
 from ..errors import Losses
 from ..kernels.spans import Spans, covering
 from ..models.crf.tagger import Tagged
 from ..models.decoding.advice import DEFAULT_WEIGHT, soft_constraints
 from ..models.decoding.builder import Builder
-from ..models.decoding.inputs import DecoderInput, HardConstraints, scored_spans
+from ..models.decoding.inputs import DecoderInput, HardConstraints
 from ..models.features.extractor import Extractor
 from ..models.features.tokens import Tokens
 from ..trees.document import token_nodes
 from ..trees.nodes import Node, nest
 from ..util.storage import State
-from .lattices import Batch, intact_batch, joined, lattice_in, unit_bounds
+from .lattices import joined, lattice_in, unedited, unit_bounds
 
 
 class _Marks(NamedTuple):
@@ -30,6 +30,8 @@ class _Marks(NamedTuple):
     added: list[Node]
     kept: list[Node]
     removed: list[Node]
+    #: Whether the components are all theirs, in place of the CRF's, so that none may be added.
+    is_complete: bool
 
 
 class InputReader(NamedTuple):
@@ -37,44 +39,43 @@ class InputReader(NamedTuple):
     #: The builder's feature extractor, if the decoder needs features.
     extractor: Extractor | None
     components_key: str
-    constraints_key: str | None
+    #: The groups of required nodes. Of two that cross, the longer is kept.
+    required: Sequence[str]
     sources: Sequence[str]
     #: The weight of each advice group, or None where the builder's fitted weights apply.
     advice: Mapping[str, float | None]
-    #: The groups of the sources that the user has disabled, whose absence needs no warning.
-    disabled: Sequence[str] = ()
+    #: The sources whose absence from a Doc deserves a warning.
+    expected: Sequence[str]
 
-    def read(self, docs: Sequence[Doc]) -> Iterator[tuple[Sequence[int], DecoderInput, Any]]:
-        """Group the Docs, and yield a decoder input for each group.
+    def read(self, docs: Sequence[Doc]) -> Iterator[tuple[Sequence[int], DecoderInput]]:
+        """Group the Docs, and yield each group's numbers with its decoder input.
 
-        Each comes with the numbers of its Docs, and with the CRF's batch if that is reused
-        unchanged. The decoder works differently when a batch has constraints, edits or other
-        sources. Docs are therefore grouped by which of those they have, so that no tree depends on
-        the other Docs.
+        The decoder works differently when a batch has constraints, edits or other sources. Docs are
+        therefore grouped by which of those they have, so that no tree depends on the other Docs.
         """
         self._warn_of_missing_groups(docs)
-        if (batch := self._plain_batch(docs)) is not None:
-            given = self.unconstrained(docs, batch.tagged)
-            yield range(len(docs)), self._with_groups(given, docs), batch
+        has_sources = all(key in doc.spans for key in self.sources for doc in docs)
+        is_free = not any(doc.spans.get(key) for key in self.required for doc in docs)
+        if docs and has_sources and is_free and (tagged := unedited(docs, self.components_key)):
+            yield range(len(docs)), self._input(docs, self.tokens_of(docs, tagged), tagged)
             return
         lattices = [lattice_in(doc, self.components_key) for doc in docs]
         marks, kinds = list(map(self._marks, docs, lattices)), defaultdict(list)
         for number, (doc, lattice, own) in enumerate(zip(docs, lattices, marks)):
-            marked = bool(own.nodes or own.added), bool(own.added or own.removed)
+            marked = bool(own.nodes or own.added), bool(own.added or own.removed), own.is_complete
             sources = tuple(key in doc.spans for key in self.sources)
             kinds[lattice and str(lattice.get("model")), marked, sources].append(number)
         for which in kinds.values():
             like, found = [docs[n] for n in which], [lattices[n] or {} for n in which]
             tokens = self._tokens(like, unit_bounds(found) if any(found) else "auto")
-            hard = _constraints(tokens, [marks[n] for n in which], has_lattice=any(found))
-            given = DecoderInput(tokens, joined(found, tokens) if any(found) else None, hard)
-            yield which, self._with_groups(given, like), None
+            hard = _constraints(tokens, [marks[n] for n in which])
+            tagged = joined(found, tokens) if any(found) else None
+            yield which, self._input(like, tokens, tagged, hard)
 
-    def unconstrained(self, docs: Sequence[Doc], tagged: Tagged) -> DecoderInput:
-        """The input that holds the CRF's result for the Docs, and nothing from their groups."""
+    def tokens_of(self, docs: Sequence[Doc], tagged: Tagged) -> Tokens:
+        """The CRF's words, which are read again if the builder needs other features."""
         is_read = self.extractor is None or self.extractor.may_reuse(tagged.model.features)
-        tokens = tagged.tokens if is_read else self._tokens(docs, tagged.tokens.bounds)
-        return DecoderInput.of(tokens, tagged)
+        return tagged.tokens if is_read else self._tokens(docs, tagged.tokens.bounds)
 
     def soft_constraints(self, docs: Sequence[Doc], tokens: Tokens) -> dict[str, Spans]:
         """What each advising group adds to the log odds of nodes."""
@@ -85,39 +86,42 @@ class InputReader(NamedTuple):
             found[key] = soft_constraints(tokens.group(docs, key), by_label, nesting.numbers)
         return found
 
-    def _plain_batch(self, docs: Sequence[Doc]) -> Batch | None:
-        if self.constraints_key and any(doc.spans.get(self.constraints_key) for doc in docs):
-            return None
-        has_sources = all(key in doc.spans for key in self.sources for doc in docs)
-        return intact_batch(docs, self.components_key) if docs and has_sources else None
-
     def _tokens(self, docs: Sequence[Doc], unit: str | np.ndarray) -> Tokens:
         return (self.extractor or self.builder.view).read(docs, unit=unit)
 
-    def _with_groups(self, given: DecoderInput, docs: Sequence[Doc]) -> DecoderInput:
-        for key in filter(docs[0].spans.__contains__, self.sources):
-            spans = scored_spans(given.tokens.group(docs, key), self.builder.nesting.numbers)
-            given.proposals[key] = spans._replace(score=spans.score.clip(0, 1))
+    def _input(
+        self,
+        docs: Sequence[Doc],
+        tokens: Tokens,
+        tagged: Tagged | None,
+        hard: HardConstraints | None = None,
+    ) -> DecoderInput:
+        proposed = {key: tokens.group(docs, key) for key in self.sources if key in docs[0].spans}
+        given = DecoderInput.of(tokens, tagged, proposed, self.builder.nesting.numbers, hard)
         if self.advice:
-            given.soft = Spans.joined(list(self.soft_constraints(docs, given.tokens).values()))
+            given.soft = Spans.joined(list(self.soft_constraints(docs, tokens).values()))
         return given
 
     def _marks(self, doc: Doc, lattice: State | None) -> _Marks:
-        if lattice is None and self.components_key not in doc.spans:
+        nodes = [node for key in self.required for node in token_nodes(doc, key)]
+        nodes = nest(nodes) if len(self.required) > 1 else nodes
+        group = doc.spans.get(self.components_key)
+        if lattice is None and self.sources and (group is None or _is_left_over(group)):
+            return _Marks(nodes, [], [], [], is_complete=False)
+        if lattice is None and group is None:
             warnings.warn(
-                f"There is no doc.spans[{self.components_key!r}] to build trees from: add "
-                "treener_crf before treener_pcfg, or set that group yourself.",
+                f"There is no doc.spans[{self.components_key!r}] to build trees from: add a "
+                "treener_crf with that components_key before treener_pcfg, give it another "
+                "source, or set that group yourself.",
                 stacklevel=2,
             )
-        nodes = token_nodes(doc, self.constraints_key) if self.constraints_key else []
         present = [Node(*node[:3]) for node in token_nodes(doc, self.components_key)]
         written = {Node(*span) for span in lattice["components"]} if lattice else set()
         added, removed = [n for n in present if n not in written], written.difference(present)
-        return _Marks(nodes, added, list(written - removed), list(removed))
+        return _Marks(nodes, added, list(written - removed), list(removed), lattice is None)
 
     def _warn_of_missing_groups(self, docs: Sequence[Doc]) -> None:
-        sources = [key for key in self.sources if key not in self.disabled]
-        for setting, keys in (("sources", sources), ("advice", self.advice)):
+        for setting, keys in (("sources", self.expected), ("advice", self.advice)):
             for key in (key for key in keys if any(key not in doc.spans for doc in docs)):
                 warnings.warn(
                     f"There is no doc.spans[{key!r}], which is among treener_pcfg's {setting}: "
@@ -126,7 +130,13 @@ class InputReader(NamedTuple):
                 )
 
 
-def _constraints(tokens: Tokens, marks: Sequence[_Marks], has_lattice: bool) -> HardConstraints:
+def _is_left_over(group: SpanGroup) -> bool:
+    """Whether a group of components is an earlier run's result, which nobody has edited."""
+    is_ours = hasattr(group, "writers") and not hasattr(group, "edits")
+    return is_ours and len(group) == len(group.attrs.get("scores", ()))
+
+
+def _constraints(tokens: Tokens, marks: Sequence[_Marks]) -> HardConstraints:
     hard, losses = HardConstraints(len(tokens)), Losses()
     for text, own in enumerate(marks):
         nodes, added = (
@@ -142,7 +152,7 @@ def _constraints(tokens: Tokens, marks: Sequence[_Marks], has_lattice: bool) -> 
                 hard.within_words.setdefault(text, []).append((node, wide))
         hard.nodes += nodes
         hard.components += added
-        if not has_lattice:  # Every component is then the user's, and none may be added.
+        if own.is_complete:
             hard.edited.append(tuple(tokens.doc_bounds[text : text + 2].tolist()))
         elif own.added or own.removed:
             hard.kept += tokens.from_doc(text, own.kept)

@@ -1,10 +1,6 @@
-"""Stand-ins for the members of spaCy's `TrainablePipe` that concern a Thinc model.
+"""Stand-ins for the members of spaCy's `TrainablePipe` that concern a Thinc model."""
 
-The module also recognises the two kinds of `initialize` call that do not ask for training.
-"""
-
-import inspect
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
@@ -14,16 +10,15 @@ from thinc.api import Adam, Optimizer
 
 from ..errors import TreenerError
 
-#: The commands that initialise a pipeline only to inspect it. They are found on the call stack,
-#: because spaCy does not tell a component why it is being initialised.
-_CHECKS = {("spacy.cli.debug_data", "debug_data"), ("spacy.cli.init_pipeline", "init_labels_cli")}
-
 
 class TrainableInterface(Pipe):
     """Lets code that was written for spaCy's components run on ours."""
 
     #: A label may be added at any time.
     is_resizable = True
+    #: There is no Thinc model. `treener inspect` describes what was learned.
+    model = None
+    name: str
     spans_key: Any
 
     @property
@@ -35,11 +30,6 @@ class TrainableInterface(Pipe):
     def label_data(self) -> list[str]:
         """The labels, as `initialize` takes them."""
         return list(self.labels)
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "model":
-            raise AttributeError("This component has no Thinc model: see `treener inspect`.")
-        return object.__getattribute__(self, name)
 
     def create_optimizer(self) -> Optimizer:
         """Make an optimizer, for training loops that expect one.
@@ -108,19 +98,3 @@ class TrainableInterface(Pipe):
             f"{self.name} has no suggester: to see all the nodes that treener_pcfg can fit in a "
             "tree, set its threshold to 0."
         )
-
-
-def is_placeholder(examples: Sequence[Example]) -> bool:
-    """Whether these are the dummy examples that spaCy passes for a bare `nlp.initialize()`."""
-    if len(examples) != 1 or not isinstance(examples[0], Example):
-        return False
-    doc = examples[0].reference
-    return [token.text for token in doc] == ["x", "y", "z"] and not doc.spans and not doc.ents
-
-
-def is_only_a_check() -> bool:
-    """Whether `spacy debug data` or `spacy init labels` is calling, and will use no model."""
-    frame = inspect.currentframe()
-    while frame and (frame.f_globals.get("__name__"), frame.f_code.co_name) not in _CHECKS:
-        frame = frame.f_back
-    return frame is not None

@@ -12,14 +12,14 @@ from ..models.syntax.model import JointModel
 from ..models.syntax.training import JointSchedule
 from ..training.syntax import JointEstimator
 from ..util.settings import overridden, require
-from .featured import Featured
-from .writing import Found, Prediction, warn_of_missing_inputs
+from .feature_based import FeatureBasedComponent
+from .writing import Prediction, Predictions, warn_of_missing_inputs
 
 _LONGEST = 150  # words; time and memory grow with the cube
 _SENTENCIZER = Sentencizer()
 
 
-class JointParser(Featured):
+class JointParser(FeatureBasedComponent):
     """The `treener_joint` component, which parses syntax and entities together.
 
     The factory `make_joint` explains the settings.
@@ -61,14 +61,16 @@ class JointParser(Featured):
         model: JointModel = self._trained()
         warn_of_missing_inputs(self.name, model.tagger.extractor, docs[0])
         found = model.analyse(docs, list(map(_sentence_starts, docs)), self.max_length)
-        groups = (Found.of_nodes(found.tokens, nodes) for nodes in (found.entities, found.phrases))
+        groups = (
+            Predictions.of_nodes(found.tokens, nodes) for nodes in (found.entities, found.phrases)
+        )
         return list(zip(*groups))
 
     def set_annotations(
         self, docs: Sequence[Doc], predictions: Sequence[tuple[Prediction, Prediction]]
     ) -> None:
-        Found.on(docs, [phrases for _, phrases in predictions]).write(docs, self.phrases_key)
-        found = Found.on(docs, [entities for entities, _ in predictions])
+        Predictions.on(docs, [phrases for _, phrases in predictions]).write(docs, self.phrases_key)
+        found = Predictions.on(docs, [entities for entities, _ in predictions])
         found.write_trees(docs, self.spans_key, self.annotate_ents)
 
     def _estimator(self) -> JointEstimator:

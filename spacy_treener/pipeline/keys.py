@@ -1,4 +1,4 @@
-"""Span group keys across a pipeline: score weights for custom keys, and warnings of clashes."""
+"""Span group keys across a pipeline: the trees' own, its score weights, and clashes."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +10,19 @@ from spacy.tokens import Doc
 from ..trees.groups import Group
 
 _USUAL = "spans_sc_"
+
+
+def output_key(nlp: Language, *, learned: bool = False) -> str:
+    """The span group that the last of our components writes trees to; "sc" if none does.
+
+    With `learned`, rules do not count: this is the group that holds the gold trees in training.
+    """
+    for _, pipe in reversed(nlp.pipeline):
+        if getattr(pipe, "finds_trees", False) or (
+            getattr(pipe, "factory", None) == "treener_rules" and not learned
+        ):
+            return pipe.spans_key  # type: ignore[attr-defined]
+    return "sc"
 
 
 def follow_spans_key(nlp: Language, key: str) -> None:

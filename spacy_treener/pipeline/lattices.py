@@ -3,12 +3,13 @@
 So it survives `doc.copy()`, a DocBin and another process. Cutting a batch's lattice into one per
 Doc would cost as much as tagging, so the `attrs` are filled only when the group is copied or saved.
 Until then it points to the batch.
+
+An encoder that skips text runs the fast model first, and passes the result on in a similar way.
 """
 
+import weakref
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from spacy.tokens import Doc, SpanGroup
@@ -16,11 +17,12 @@ from spacy.tokens import Doc, SpanGroup
 from ..errors import TreenerError
 from ..models.crf.lattice import Lattice
 from ..models.crf.tagger import Signature, Tagged
+from ..models.decoding.inputs import DecoderInput
 from ..models.features.tokens import Tokens
 from ..trees.groups import Group
 from ..trees.representations import OUTSIDE, Symbol
 from ..util.storage import State, checked
-from .writing import Found
+from .writing import Predictions
 
 #: The lattice group's key is `components_key` plus this suffix.
 _SUFFIX = "_lattice"
@@ -41,22 +43,19 @@ class _Components(Group):
         super()._edited()
         self.size = -1
 
-    def is_intact(self, doc: Doc, key: str) -> bool:
-        return len(self) == self.size and doc.spans.data.get(key) is self
 
-
-class Batch(NamedTuple):
+class _CrfOutput(NamedTuple):
     """The CRF's output for a batch: the lattice, the components, and the groups that it wrote."""
 
     tagged: Tagged
-    found: Found
+    found: Predictions
     groups: list[_Components]
     lengths: list[int]
 
 
 class _LatticeGroup(SpanGroup):
     __slots__ = ("batch", "text")
-    batch: Batch
+    batch: _CrfOutput
     text: int
 
     def filled(self) -> SpanGroup:
@@ -89,15 +88,15 @@ class _LatticeGroup(SpanGroup):
 def write_lattices(docs: Sequence[Doc], key: str, tagged: Tagged) -> None:
     """Write the components of the best path, and the lattice beside them."""
     best, labels = tagged.components(), [symbol.label for symbol in tagged.symbols]
-    found = Found.of(tagged.tokens, [*best[:3], best.probability.clip(0, 1)], labels)
-    batch = Batch(tagged, found, found.write(docs, key, _Components), list(map(len, docs)))
+    found = Predictions.of(tagged.tokens, [*best[:3], best.probability.clip(0, 1)], labels)
+    batch = _CrfOutput(tagged, found, found.write(docs, key, _Components), list(map(len, docs)))
     for text, (doc, components) in enumerate(zip(docs, batch.groups)):
         group = doc.spans.data[key + _SUFFIX] = _LatticeGroup(doc)
         group.batch, group.text, components.size = batch, text, len(components)
 
 
-def intact_batch(docs: Sequence[Doc], key: str) -> Batch | None:
-    """Return the CRF's batch, if it consists of exactly these Docs and none has been edited."""
+def unedited(docs: Sequence[Doc], key: str) -> Tagged | None:
+    """Return the CRF's result, if it is for exactly these Docs and none has been edited."""
     batch = getattr(docs[0].spans.get(name := key + _SUFFIX), "batch", None)
     if batch is None or batch.lengths != list(map(len, docs)):
         return None
@@ -105,7 +104,7 @@ def intact_batch(docs: Sequence[Doc], key: str) -> Batch | None:
         groups = doc.spans.data
         if len(own) != own.size or groups.get(key) is not own or name not in groups:
             return None
-    return batch
+    return batch.tagged
 
 
 def lattice_in(doc: Doc, key: str) -> State | None:
@@ -113,6 +112,33 @@ def lattice_in(doc: Doc, key: str) -> State | None:
     group = doc.spans.get(key + _SUFFIX)
     group = group.filled() if isinstance(group, _LatticeGroup) else group
     return group.attrs if group is not None and group.attrs.get("length") == len(doc) else None
+
+
+class FastPass(NamedTuple):
+    """What the CRF and the tree builder made of a batch, when an encoder ran them early."""
+
+    crf: Any
+    builder: Any
+    input: DecoderInput
+    #: Each Doc, and its length.
+    docs: list[tuple[weakref.ref, int]]
+
+
+class SourceGroup(Group):
+    """An encoder's group. That of a batch's first Doc may hold a `FastPass`."""
+
+    __slots__ = ("fast_pass",)
+    fast_pass: FastPass | None
+
+
+def fast_pass(docs: Sequence[Doc], *, forget: bool = False) -> FastPass | None:
+    """Return what an encoder has left for exactly these Docs, if anything."""
+    for group in docs[0].spans.data.values() if docs else ():
+        if found := getattr(group, "fast_pass", None):
+            group.fast_pass = None if forget else found
+            if [(id(doc()), n) for doc, n in found.docs] == [(id(d), len(d)) for d in docs]:
+                return found
+    return None
 
 
 def unit_bounds(lattices: Sequence[State]) -> np.ndarray:
@@ -147,26 +173,9 @@ def joined(lattices: Sequence[State], tokens: Tokens) -> Tagged:
     return Tagged(tokens, lattice, list(numbers), model)
 
 
-@dataclass
-class Revision(Found):
-    """Trees, with the CRF's batch that they were built from."""
-
-    batch: Batch
-
-
-def write_components(docs: Sequence[Doc], key: str, trees: Found) -> None:
+def write_components(docs: Sequence[Doc], key: str, trees: Predictions) -> None:
     """Replace the CRF's components and its lattice by the trees' innermost nodes."""
-    components, name = trees.innermost(), key + _SUFFIX
+    name = key + _SUFFIX
     for doc in docs:
         doc.spans.data.pop(name, None)
-    # Most groups already have the right spans, and need only new scores.
-    if isinstance(trees, Revision):
-        scores, firsts = components.scores.tolist(), components.firsts.tolist()
-        changed = components.differs_from(trees.batch.found).tolist()
-        for text, (doc, group) in enumerate(zip(docs, trees.batch.groups)):
-            if not changed[text] and len(doc.spans.data) == 1 and group.is_intact(doc, key):
-                group.attrs = {"scores": scores[firsts[text] : firsts[text + 1]]}
-            else:
-                changed[text] = True
-        components, docs = components.only(changed), list(compress(docs, changed))
-    components.write(docs, key)
+    trees.innermost().write(docs, key)

@@ -13,7 +13,7 @@ from ..models.rules.markers.model import MarkerModel
 from ..models.rules.markers.training import MarkerSchedule
 from ..models.rules.mined.mining import MiningSettings
 from ..models.rules.mined.patterns import Patterns
-from ..training.corpora import Reader
+from ..training.corpora import ExampleReader
 from ..training.features import Features
 from ..training.rules import MarkerEstimator
 from ..trees.nodes import Node
@@ -21,7 +21,7 @@ from ..util.settings import overridden, require
 from .component import Component
 from .patterns import MarkerProposer
 from .rule_files import load_patterns, warn_of_missing_levels
-from .writing import Found, warn_of_missing_inputs
+from .writing import Predictions, warn_of_missing_inputs
 
 
 class MarkerAnnotator(Component):
@@ -66,7 +66,7 @@ class MarkerAnnotator(Component):
         return model.predict(docs, self.lexicon_key)
 
     def set_annotations(self, docs: Sequence[Doc], predictions: tuple[Tokens, list[Node]]) -> None:
-        found = Found.of_nodes(*predictions)
+        found = Predictions.of_nodes(*predictions)
         if self.advice_key is None:
             found.write_trees(docs, self.spans_key, self.annotate_ents)
         else:
@@ -94,14 +94,15 @@ class MarkerAnnotator(Component):
         self._given = None if patterns is None else load_patterns(patterns)
         super().initialize(get_examples, nlp=nlp, dev=dev, labels=labels)
 
-    def _reader(self) -> Reader:
+    def _reader(self) -> ExampleReader:
         """With `advice_key`, read the same gold trees as the model that takes the advice."""
-        if self.advice_key is not None and (served := self._served()):
-            self.spans_key, self.label_depth = served.spans_key, served.label_depth
+        if self.advice_key is not None and (final := self._final_model()):
+            self.spans_key, self.label_depth = final.spans_key, final.label_depth
         return super()._reader()
 
     def _estimator(self) -> MarkerEstimator:
-        given, miners = self._given, [p for p in self._earlier() if isinstance(p, MarkerProposer)]
+        given, earlier = self._given, self._neighbours().earlier
+        miners = [pipe for pipe in earlier if isinstance(pipe, MarkerProposer)]
         if self.advice_key is not None and given is None and miners:
             given = miners[-1]._trained().patterns
         rules = self._mining, self.lexicon_key, given

@@ -40,7 +40,7 @@ class Paired(Component):
 
     def _share(self, **given: Any) -> None:
         self._given = {setting: value for setting, value in given.items() if value is not None}
-        self._settled: dict[str, Any] = {}
+        self._resolved: dict[str, Any] = {}
         get_representation(self._given.get("representation", _DEFAULTS["representation"]))
         require(self._given.get("label_depth", 0) >= 0, "label_depth", "0 or more")
 
@@ -50,8 +50,8 @@ class Paired(Component):
         It is the nearest builder after a CRF, or the nearest CRF before a builder, that does not
         name a different `components_key`.
         """
-        key = self._own().get("components_key")
-        for pipe in self._later() if self.factory == "treener_crf" else reversed(self._earlier()):
+        key, (earlier, later) = self._own().get("components_key"), self._neighbours()
+        for pipe in later if self.factory == "treener_crf" else reversed(earlier):
             if isinstance(pipe, Paired) and pipe.factory != self.factory:
                 theirs = pipe._own().get("components_key")
                 if None in (key, theirs) or key == theirs:
@@ -59,7 +59,7 @@ class Paired(Component):
         return None
 
     def _own(self) -> dict[str, Any]:
-        return self._settled or self._given
+        return self._resolved or self._given
 
     def _agreed(self) -> dict[str, Any]:
         partner = self._partner()
@@ -79,11 +79,11 @@ class Paired(Component):
         require(are_apart, "components_key", "other than spans_key")
         return agreed
 
-    def _settle(self) -> None:
-        self._settled = self._agreed()
+    def _resolve_settings(self) -> None:
+        self._resolved = self._agreed()
 
     def _settings(self) -> dict[str, Any]:
-        return self._settled or self._agreed()
+        return self._resolved or self._agreed()
 
     def _words_learned(self, model: Any) -> int:
         crf = model if self.factory == "treener_crf" else getattr(self._partner(), "_model", None)
@@ -93,8 +93,9 @@ class Paired(Component):
         return {"settings": self._settings(), **model.to_state()}
 
     def _load(self, state: State) -> Any:
-        """Load a model. The span group keys may be overridden, but not the learned settings."""
+        """Load a model. The span group keys may be overridden, on either component of the pair."""
         model, stored = super()._load(state), state["settings"]
-        keys = {name: value for name, value in self._given.items() if name.endswith("_key")}
-        self._settled = {**{name: stored[name] for name in _DEFAULTS}, **keys}
+        given = {**getattr(self._partner(), "_given", {}), **self._given}
+        keys = {name: value for name, value in given.items() if name.endswith("_key")}
+        self._resolved = {**{name: stored[name] for name in _DEFAULTS}, **keys}
         return model

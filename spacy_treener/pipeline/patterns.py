@@ -12,10 +12,11 @@ from ..models.rules.mined.mining import MiningSettings
 from ..models.rules.mined.proposals import Proposer
 from ..training.rules import ProposerEstimator
 from ..trees.nodes import Node
+from ..util.batches import batched
 from ..util.settings import overridden
-from .component import Component, batches
+from .component import BATCH_TOKENS, Component
 from .rule_files import load_patterns, warn_of_missing_levels
-from .writing import Found
+from .writing import Predictions
 
 
 class MarkerProposer(Component):
@@ -44,7 +45,7 @@ class MarkerProposer(Component):
     @property
     def spans_key(self) -> str:  # type: ignore[override]
         """The span group of the gold trees, which is that of the pipeline's last model."""
-        return getattr(self._served(), "spans_key", "sc")
+        return getattr(self._final_model(), "spans_key", "sc")
 
     def initialize(
         self,
@@ -65,7 +66,7 @@ class MarkerProposer(Component):
             patterns: A file of rules such as `treener mine` writes, to use instead of mining.
         """
         if patterns is None:
-            super().initialize(get_examples, nlp=nlp, dev=(), labels=labels)
+            super().initialize(get_examples, nlp=nlp, dev=dev, labels=labels)
         else:
             self._start_from(Proposer(load_patterns(patterns)), [])
 
@@ -106,9 +107,9 @@ class MarkerProposer(Component):
         return tokens, proposer.propose(docs, tokens, self.lexicon_key, training)
 
     def set_annotations(self, docs: Sequence[Doc], predictions: tuple[Tokens, list[Node]]) -> None:
-        Found.of_nodes(*predictions).write(docs, self.patterns_key)
+        Predictions.of_nodes(*predictions).write(docs, self.patterns_key)
 
     def _pipe_for_training(self, stream: Iterable[Doc]) -> Iterator[Doc]:
-        for docs in batches(stream, 1000):
+        for docs in batched(stream, 1000, BATCH_TOKENS):
             self.set_annotations(docs, self.predict(docs, training=True))
             yield from docs

@@ -1,5 +1,6 @@
 """`treener_pcfg`: builds the trees over the components."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count, islice
 from pathlib import Path
@@ -10,22 +11,23 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 
 from ..errors import TreenerError
-from ..models.crf.tagger import Signature
+from ..models.crf.tagger import Signature, Tagged
 from ..models.decoding.builder import Builder
 from ..models.decoding.inputs import DecoderInput
 from ..models.decoding.settings import DECODERS, PCFG, SPAN_CRF, Decoding
 from ..models.pruning import TreePruning
 from ..models.span_crf.training import SpanCrfSchedule
 from ..training.builder import CRF, BuilderEstimator
-from ..training.head_start import HeadStart
+from ..trees.attributes import get_attributes
 from ..trees.nodes import Node, nest
 from ..trees.representations import get_representation
 from ..util.settings import overridden, require
+from ..util.storage import State
 from .component import Component
 from .inputs import InputReader
-from .lattices import Revision, write_components
+from .lattices import fast_pass, write_components
 from .pairing import Paired
-from .writing import Found, Prediction
+from .writing import Prediction, Predictions
 
 if TYPE_CHECKING:
     import nltk
@@ -59,6 +61,7 @@ class TreeBuilder(Paired):
         advice: dict[str, Any],
         pruning: dict[str, Any],
         annotate_ents: bool,
+        partial: bool,
         training: dict[str, Any],
         scorer: Callable[..., Any] | None,
         **shared: Any,
@@ -76,6 +79,9 @@ class TreeBuilder(Paired):
         self.threshold = threshold
         self.constraints_key, self.annotate_ents = constraints_key, annotate_ents
         self._listed_sources, self._advice = list(sources), dict(advice)
+        # The sources that it was trained or loaded with. It may be in two pipelines at once.
+        self._known_sources: list[str] = []
+        self.partial = partial
         self._schedule = overridden(SpanCrfSchedule(), training, "training")
 
     @property
@@ -85,72 +91,104 @@ class TreeBuilder(Paired):
         Unless it has been set, it is the one that was chosen in training. The `best-path` and
         `joint` decoders do not use it.
         """
+        self._train_if_waiting()
         if self._decoding.threshold is not None or not (self._model and self._decoding.stacks):
             return self._decoding.threshold
-        return self._model.stacking(self._decoding.decoder, self._sources()).threshold
+        crf, sources = self._partner(), self._expected_sources()
+        has_components = not sources or (crf is not None and self._is_enabled(crf))
+        return self._model.stacking(self._decoding.sources(sources, has_components)).threshold
 
     @threshold.setter
     def threshold(self, value: float | None) -> None:
+        self._decoding = self._with_threshold(value)
+
+    def _with_threshold(self, value: float | None) -> Decoding:
         require(value is None or 0 <= value <= 1, "threshold", "between 0 and 1")
-        self._decoding = self._decoding._replace(threshold=value)
+        return self._decoding._replace(threshold=value)
 
     @property
     def grammar(self) -> "nltk.PCFG":
         """The PCFG that was estimated from the training trees, binarised and smoothed."""
         return self._trained().pcfg.to_nltk()
 
-    def predict(self, docs: Sequence[Doc]) -> Sequence[Prediction]:
+    def predict(
+        self,
+        docs: Sequence[Doc],
+        threshold: float | None = None,
+        constraints_key: str | None = None,
+    ) -> Sequence[Prediction]:
         """Build the trees without changing the Docs.
 
+        `nlp` and `nlp.pipe` pass the last two arguments on, as in
+        `component_cfg={"treener_pcfg": {"threshold": 0.8}}`.
+
         Args:
-            docs: A batch of Docs that `treener_crf` has tagged, or whose components you have set.
+            docs: A batch of Docs that the sources have annotated, or whose components you have set.
+            threshold: The threshold for these Docs, in place of the component's.
+            constraints_key: A span group whose spans must appear in these Docs' trees, beside
+                those of the component's own `constraints_key`.
 
         Returns:
             For each Doc, its nodes as (start token, end token, label) with parents first, and their
                 scores.
         """
-        predictions: list[Any] = [None] * len(docs)
-        for which, given, batch in self._input_reader().read(docs):
-            found: Sequence[Prediction] = self._found(given)
-            if given.hard.within_words:
-                found = list(
-                    map(_with_exact_edges, found, map(given.hard.within_words.get, count()))
-                )
-            if len(which) == len(docs):
-                return Revision(**vars(found), batch=batch) if batch else found
-            for number, own in zip(which, found):
-                predictions[number] = own
-        return predictions
+        decoding = self._decoding if threshold is None else self._with_threshold(threshold)
+        reader, predictions = self._input_reader(constraints_key), dict[int, Prediction]()
+        for which, given in reader.read(docs):
+            early = fast_pass(docs) if decoding.stacks else None
+            if early and early.builder is self and early.input.tagged is given.tagged:
+                given.own_marginals = early.input.own_marginals
+            found = self._trees(given, decoding)
+            if len(which) == len(docs) and not given.hard.required:
+                return found
+            exact = map(given.hard.within_words.get, count())
+            predictions.update(zip(which, map(_with_exact_edges, found, exact)))
+        found = Predictions.on(docs, [predictions[number] for number in range(len(docs))])
+        for number, doc in enumerate(docs):  # The user's spans keep their attributes.
+            for key in filter(doc.spans.__contains__, [reader.components_key, *reader.required]):
+                found.attributes.setdefault(number, {}).update(get_attributes(doc, key))
+        return found
 
-    def _found(self, given: DecoderInput) -> Found:
+    def _trees(self, given: DecoderInput, decoding: Decoding) -> Predictions:
+        model: Builder = self._model
         if given.tagged is not None:
-            self._check_crf(self._model, given.tagged.model)
-        spans, nesting = self._model.build(given, self._decoding), self._model.nesting
+            self._check_crf(model, given.tagged.model)
+        sources = given.sources(decoding) if decoding.stacks and model.stackings else ()
+        if sources and not model.fitted_stacking(sources):
+            warnings.warn(
+                f"{self.name} was not calibrated for the sources {', '.join(sources)}, and trusts "
+                "them equally: train it again with the sources that it is to have.",
+                stacklevel=1,
+            )
+        spans, nesting = model.build(given, decoding), model.nesting
         if not given.hard.required:
-            return Found.of(given.tokens, spans, nesting.labels)
+            return Predictions.of(given.tokens, spans, nesting.labels)
         nodes = [Node(start, end, nesting.labels[n], p) for start, end, n, p in spans.rows()]
-        return Found.of_nodes(given.tokens, given.hard.completed(nodes, nesting.numbers))
+        return Predictions.of_nodes(given.tokens, given.hard.completed(nodes, nesting.numbers))
 
     def _marginals(self, docs: Sequence[Doc]) -> list[list[Node]]:
         """Each Doc's plausible nodes on its characters, with their probabilities."""
         nodes, labels = dict[int, list[Node]](), self._trained().nesting.labels
-        for which, given, _ in self._input_reader().read(docs):
+        for which, given in self._input_reader().read(docs):
             found = self._plausible(given)
             rows = zip(found.table[2:].T.tolist(), found.scores.tolist())
             every = [Node(start, end, labels[n], chance) for (start, end, n), chance in rows]
             nodes |= {n: every[a:b] for n, a, b in zip(which, found.firsts, found.firsts[1:])}
         return [nodes[number] for number in range(len(docs))]
 
-    def _own_marginals(self, docs: Sequence[Doc]) -> Found:
-        """The plausible nodes without any other source. The Docs are left as they are."""
-        tagged = self._partner().predict(docs)
-        return self._plausible(self._input_reader().unconstrained(docs, tagged))
+    def _own_input(self, docs: Sequence[Doc], tagged: Tagged) -> DecoderInput:
+        """The CRF's result with the marginals of the builder's own sources, and nothing else."""
+        given = DecoderInput.of(self._input_reader().tokens_of(docs, tagged), tagged)
+        given.own_marginals = self._model.own_marginals(given, self._stacking_decoder())
+        return given
 
-    def _plausible(self, given: DecoderInput) -> Found:
+    def _stacking_decoder(self) -> Decoding:
         decoding = self._decoding
-        decoding = decoding if decoding.stacks else decoding._replace(decoder="posterior")
-        spans = self._model.calibrated(given, decoding)
-        return Found.of(given.tokens, spans, self._model.nesting.labels, is_tree=False)
+        return decoding if decoding.stacks else decoding._replace(decoder="posterior")
+
+    def _plausible(self, given: DecoderInput) -> Predictions:
+        spans = self._model.calibrated(given, self._stacking_decoder())
+        return Predictions.of(given.tokens, spans, self._model.nesting.labels, is_tree=False)
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
         """Write the trees to `spans_key` and their innermost nodes to `components_key`.
@@ -161,7 +199,8 @@ class TreeBuilder(Paired):
             docs: The Docs that were given to `predict`.
             predictions: The result of `predict`.
         """
-        found = Found.on(docs, predictions)
+        found = Predictions.on(docs, predictions)
+        fast_pass(docs, forget=True)
         write_components(docs, self.components_key, found)
         found.write_trees(docs, self.spans_key, self.annotate_ents)
 
@@ -188,11 +227,12 @@ class TreeBuilder(Paired):
 
         reader, twin = self._input_reader(), doc.copy()
         for key, pipe in self._upstream().items():
-            if key == CRF or (key not in twin.spans and pipe.name not in self._nlp.disabled):
+            is_needed = key == CRF and not reader.sources
+            if is_needed or ((key == CRF or key not in twin.spans) and self._is_enabled(pipe)):
                 twin = pipe(twin)
-        ((_, given, _),) = reader.read([twin])
+        ((_, given),) = reader.read([twin])
         trees = islice(reader.builder.k_best(given, self._decoding), k)
-        found = ((Found.of_nodes(given.tokens, nodes)[0], score) for score, nodes in trees)
+        found = ((Predictions.of_nodes(given.tokens, nodes)[0], score) for score, nodes in trees)
         return [
             tree_from_nodes(
                 doc, [Node(a, b, label, p) for (a, b, label), p in zip(*own)], float(np.exp(score))
@@ -242,30 +282,54 @@ class TreeBuilder(Paired):
                     found.features.append(Contribution("advice", span.text, key, weight))
         return found
 
-    def _input_reader(self) -> InputReader:
+    def _input_reader(self, constraints_key: str | None = None) -> InputReader:
         builder, scored = self._trained(), self._decoding.decoder == "scored"
         if scored and builder.span_crf is None:
             raise TreenerError(
                 f"{self.name} was trained without the span CRF: choose another decoder, "
                 'or train it with decoder = "scored".'
             )
-        keys = self.components_key, self.constraints_key
-        groups = (self._sources(), self._advice) if self._decoding.stacks else ([], {})
-        off = map(self._nlp.get_pipe, self._nlp.disabled)
-        disabled = [getattr(pipe, "source_key", "") for pipe in off]
-        return InputReader(builder, builder.extractor if scored else None, *keys, *groups, disabled)
+        required = list(dict.fromkeys(filter(None, [constraints_key, self.constraints_key])))
+        groups: tuple[Any, ...] = [], {}, []
+        if self._decoding.stacks:
+            known = list(dict.fromkeys([*self._known_sources, *self._sources()]))
+            groups = known, self._advice, self._expected_sources()
+        extractor = builder.extractor if scored else None
+        return InputReader(builder, extractor, self.components_key, required, *groups)
+
+    def _source_components(self) -> dict[str, Component]:
+        earlier = (pipe for pipe in self._neighbours().earlier if isinstance(pipe, Component))
+        return {pipe.source_key: pipe for pipe in earlier if pipe.source_key}
 
     def _sources(self) -> list[str]:
         """List the span groups to stack: those of earlier source components, then `sources`."""
-        keys = (getattr(pipe, "source_key", None) for pipe in self._earlier())
-        return list(dict.fromkeys([*filter(None, keys), *self._listed_sources]))
+        return list(dict.fromkeys([*self._source_components(), *self._listed_sources]))
+
+    def _expected_sources(self) -> list[str]:
+        """The same, without those of disabled components."""
+        ours = self._source_components()
+        return [key for key in self._sources() if key not in ours or self._is_enabled(ours[key])]
+
+    def _resolve_settings(self) -> None:
+        super()._resolve_settings()
+        self._known_sources = self._sources()
+
+    def _load(self, state: State) -> Any:
+        self._known_sources = self._sources()
+        return super()._load(state)
+
+    def _reads(self) -> Sequence[str]:
+        return list(filter(None, [self.components_key, self.constraints_key, *self._advice]))
+
+    def _learns_to_weigh(self) -> Sequence[str]:
+        fitted = (key for key, weight in self._advice.items() if weight is None)
+        return [*self._listed_sources, *fitted] if self._decoding.stacks else []
 
     def _revises(self) -> Sequence[str]:
         return [self.components_key]
 
     def _upstream(self) -> dict[str, Component]:
-        crf, ours = self._partner(), (p for p in self._earlier() if isinstance(p, Component))
-        sources = {p.source_key: p for p in ours if p.source_key and self._decoding.stacks}
+        crf, sources = self._partner(), self._source_components() if self._decoding.stacks else {}
         return {CRF: crf, **sources} if crf else sources
 
     def _feeds_on(self, earlier: Any) -> bool:
@@ -281,11 +345,6 @@ class TreeBuilder(Paired):
         settings = get_representation(self.representation), self._decoding, self._schedule
         inputs = self._partner() is not None, self._sources(), fitted
         return BuilderEstimator(self.name, self._seed(), *settings, *inputs)
-
-    def _head_start(self) -> HeadStart | None:
-        """What the CRF needs to begin training the span CRF, if one is to be trained."""
-        is_wanted = self._decoding.decoder == "scored" and self.name not in self._nlp.disabled
-        return HeadStart(self.name, self._schedule, self._seed()) if is_wanted else None
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
         """Load a model that `to_disk` saved, and check that it suits the CRF before it.

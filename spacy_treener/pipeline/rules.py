@@ -14,7 +14,7 @@ from ..util.progress import say
 from ..util.settings import require
 from .component import Component
 from .rule_files import load_cascade
-from .writing import Found
+from .writing import Predictions
 
 #: The batch, its tree, and its lexicon matches.
 Prediction = tuple[Tokens, list[Node], list[Node]]
@@ -72,8 +72,7 @@ class TreeRuler(Component):
         Raises:
             TreenerError: If a rule or an entry is malformed. The message gives its file and line.
         """
-        self._nlp = nlp or self._nlp
-        self._prepare(labels)
+        self._prepare(nlp, labels)
         if rules is None and lexicons is None:
             return
         self._model = cascade = load_cascade(rules, lexicons)
@@ -105,5 +104,5 @@ class TreeRuler(Component):
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Prediction) -> None:
         tokens, tree, entries = predictions
-        Found.of_nodes(tokens, entries).write(docs, self.lexicon_key)
-        Found.of_nodes(tokens, tree).write_trees(docs, self.spans_key, self.annotate_ents)
+        Predictions.of_nodes(tokens, entries).write(docs, self.lexicon_key)
+        Predictions.of_nodes(tokens, tree).write_trees(docs, self.spans_key, self.annotate_ents)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,8 @@ from spacy.tokens import Doc, Span
 
 from ..kernels.spans import Spans
 from ..models.features.tokens import Tokens
+from ..trees.attributes import set_attributes
+from ..trees.document import Attributes
 from ..trees.groups import Group
 from ..trees.nodes import Node
 from .extensions import mark_trees
@@ -26,7 +28,7 @@ Prediction = tuple[list[tuple[int, int, str]], list[Any]]
 
 
 @dataclass
-class Found(Sequence[Prediction]):
+class Predictions(Sequence[Prediction]):
     """The predicted spans of a batch in flat arrays, which also read as one item for each Doc."""
 
     #: [5, spans]: the start and end in tokens, the start and end in characters, and the label's
@@ -36,6 +38,8 @@ class Found(Sequence[Prediction]):
     scores: np.ndarray
     #: Where each Doc's spans begin, and where the last Doc's end.
     firsts: np.ndarray
+    #: The attributes that the trees take over from the user's spans, by the Doc's number.
+    attributes: dict[int, Attributes] = field(default_factory=dict, kw_only=True)
 
     @classmethod
     def of(
@@ -44,7 +48,7 @@ class Found(Sequence[Prediction]):
         spans: Sequence[np.ndarray],
         labels: Sequence[str],
         is_tree: bool = True,
-    ) -> "Found":
+    ) -> "Predictions":
         """Build from arrays of starts, ends, label numbers and scores, sorted by start.
 
         The spans may cross each other unless `is_tree` is set.
@@ -57,15 +61,15 @@ class Found(Sequence[Prediction]):
         return cls(table, labels, scores, np.searchsorted(start, tokens.doc_bounds))
 
     @classmethod
-    def of_nodes(cls, tokens: Tokens, nodes: Sequence[Node]) -> "Found":
+    def of_nodes(cls, tokens: Tokens, nodes: Sequence[Node]) -> "Predictions":
         numbers: dict[str, int] = {}
         rows = [(n.start, n.end, numbers.setdefault(n.label, len(numbers))) for n in nodes]
         scores = np.array([1.0 if node.score is None else node.score for node in nodes])
         return cls.of(tokens, [*np.array(rows, np.int64).reshape(-1, 3).T, scores], list(numbers))
 
     @classmethod
-    def on(cls, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> "Found":
-        if isinstance(predictions, Found):
+    def on(cls, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> "Predictions":
+        if isinstance(predictions, Predictions):
             return predictions
         numbers: dict[str, int] = {}
         rows = [
@@ -89,40 +93,26 @@ class Found(Sequence[Prediction]):
         rows = self.table[:, own].T.tolist()
         return [(row[0], row[1], self.labels[row[4]]) for row in rows], self.scores[own].tolist()
 
-    def innermost(self) -> "Found":
+    def innermost(self) -> "Predictions":
         """Keep the innermost nodes. In preorder, those end before the next node starts."""
         kept = np.ones(len(self.scores), np.bool_)
         kept[:-1] = self.table[0, 1:] >= self.table[1, :-1]
         kept[self.firsts[self.firsts > 0] - 1] = True
         firsts = np.append(0, np.cumsum(kept))[self.firsts]
-        return Found(self.table[:, kept], self.labels, self.scores[kept], firsts)
+        return Predictions(self.table[:, kept], self.labels, self.scores[kept], firsts)
 
-    def only(self, chosen: Sequence[bool]) -> "Found":
+    def only(self, chosen: Sequence[bool]) -> "Predictions":
         """The spans of some of the Docs."""
         sizes, which = np.diff(self.firsts), np.array(chosen, np.bool_)
         kept, firsts = np.repeat(which, sizes), np.append(0, np.cumsum(sizes[which]))
-        return Found(self.table[:, kept], self.labels, self.scores[kept], firsts)
-
-    def differs_from(self, other: "Found") -> np.ndarray:
-        """Return a mask of the Docs whose spans differ in `other`, ignoring the scores."""
-        sizes = np.diff(self.firsts)
-        differs = sizes != np.diff(other.firsts)
-        texts = np.repeat(np.arange(len(sizes)), sizes)
-        ours = np.flatnonzero(~differs[texts])
-        theirs = ours + (other.firsts - self.firsts)[texts[ours]]
-        unequal = self._label_ids()[ours] != other._label_ids()[theirs]
-        for edge in range(2):
-            unequal |= self.table[edge, ours] != other.table[edge, theirs]
-        differs[texts[ours[unequal]]] = True
-        return differs
-
-    def _label_ids(self) -> np.ndarray:
-        return _string_ids(tuple(self.labels))[self.table[4]]
+        return Predictions(self.table[:, kept], self.labels, self.scores[kept], firsts)
 
     def write(self, docs: Sequence[Doc], key: str, kind: Any = Group) -> list[Any]:
         """Set a group on each Doc, and return the groups."""
         scores, firsts = self.scores.tolist(), self.firsts.tolist()
-        rows = zip(*self.table[:4].tolist(), self._label_ids().tolist())
+        rows = zip(
+            *self.table[:4].tolist(), _string_ids(tuple(self.labels))[self.table[4]].tolist()
+        )
         groups, vocab = [], None
         for doc, first, last in zip(docs, firsts, firsts[1:]):
             group = doc.spans.data[key] = kind(doc, name=key, attrs={"scores": scores[first:last]})
@@ -143,6 +133,8 @@ class Found(Sequence[Prediction]):
     def write_trees(self, docs: Sequence[Doc], key: str, annotate_ents: bool) -> None:
         self.write(docs, key)
         mark_trees(docs, key)
+        for number, attributes in self.attributes.items():
+            set_attributes(docs[number], key, attributes)
         for doc in docs if annotate_ents else ():
             write_ents(doc, key)
 

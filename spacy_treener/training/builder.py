@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
 
 from ..kernels.linear.schedule import Trained
 from ..models.decoding.advice import DEFAULT_WEIGHT, precisions, soft_constraints
 from ..models.decoding.builder import Builder
-from ..models.decoding.inputs import DecoderInput, scored_spans
+from ..models.decoding.inputs import DecoderInput
 from ..models.decoding.settings import OWN_SOURCES, Decoding
 from ..models.decoding.stacking import Stacking
 from ..models.features.dataset import Dataset
@@ -18,16 +18,13 @@ from ..models.features.settings import FeatureSettings
 from ..models.features.view import View
 from ..models.nesting import Nesting, parameters_of
 from ..models.pcfg.model import Pcfg
-from ..models.span_crf.model import SpanCrf
 from ..models.span_crf.training import SpanCrfSchedule, train_span_crf
 from ..trees.representations import Representation
 from ..util.maths import f_score
 from ..util.progress import say
 from .examples import Annotated
 from .features import Features
-from .head_start import SpanCrfTask
 from .procedure import Estimator, Fitted, Fold
-from .tagger import TaggerEstimator
 
 #: The CRF's name among a fold's earlier models. A source's is its span group's key.
 CRF = ""
@@ -48,7 +45,7 @@ class BuilderEstimator(Estimator):
 
     @property
     def needs_dev(self) -> bool:
-        return self.has_crf and self.decoding.stacks
+        return self.decoding.stacks and (self.has_crf or bool(self.sources))
 
     def fit(self, fold: Fold) -> Trained[Builder]:
         start, (extractor, view) = fold.start, self._reading(fold)
@@ -57,8 +54,8 @@ class BuilderEstimator(Estimator):
         builder.view = view
         if extractor:
             data = builder.nesting, extractor, fold.with_caseless_copy(train, extractor), dev
-            task = SpanCrfTask(self.name, *data, fold.schedule(self.schedule), self.seed)
-            fitted = _begun(fold, task) or train_span_crf(*task, start and start.span_crf)
+            schedule, known = fold.schedule(self.schedule), start and start.span_crf
+            fitted = train_span_crf(self.name, *data, schedule, self.seed, known)
             builder.span_crf, builder.extractor, epochs = fitted.model, extractor, fitted.epochs
         if start is not None:
             builder.stackings = start.stackings
@@ -69,7 +66,7 @@ class BuilderEstimator(Estimator):
         elif fold.dev and dev and self.needs_dev:
             batch = self._input(builder, fold.earlier, fold.dev, dev)
             builder.stackings = list(self._stackings(builder, batch, dev))
-            chosen = builder.stacking(self.decoding.decoder, self.sources).threshold
+            chosen = builder.stacking(batch.sources(self.decoding)).threshold
             say(f"{self.name}: chose the threshold {chosen} on dev")
         return Trained(builder, epochs)
 
@@ -97,29 +94,31 @@ class BuilderEstimator(Estimator):
     def _input(
         self, builder: Builder, earlier: Mapping[str, Fitted], texts: Annotated, data: Dataset
     ) -> DecoderInput:
-        batch = DecoderInput.of(data.tokens, earlier[CRF].model.tag(texts.docs))
+        proposed = {}
         for key in self.sources:
             if source := earlier.get(key):
                 found = enumerate(source.estimator.propose(source.model, texts))
-                nodes = [node for text, own in found for node in data.tokens.from_doc(text, own)]
+                proposed[key] = [n for text, own in found for n in data.tokens.from_doc(text, own)]
             else:
-                nodes = data.tokens.group(texts.docs, key)
-            batch.proposals[key] = scored_spans(nodes, builder.nesting.numbers)
-        return batch
+                proposed[key] = data.tokens.group(texts.docs, key)
+        tagged = earlier[CRF].model.tag(texts.docs) if self.has_crf else None
+        return DecoderInput.of(data.tokens, tagged, proposed, builder.nesting.numbers)
 
     def _stackings(self, builder: Builder, batch: DecoderInput, dev: Dataset) -> Iterator[Stacking]:
-        """Fit a stacking model for each decoder, with and without the outside sources.
-
-        The second allows those sources to be disabled later.
-        """
-        gold = dev.numbered(builder.nesting.numbers)
-        for decoder in OWN_SOURCES if builder.span_crf else ["posterior"]:
-            marginals = builder.marginals(batch, self.decoding._replace(decoder=decoder))
-            for others in dict.fromkeys([(), tuple(self.sources)]):
-                even, least = builder.stacking(decoder, others), self.decoding.pruning.min_node
-                nodes, features = even.featurise(batch.tokens, marginals, least)
-                correct = np.array([row[:3] in gold for row in nodes.rows()], np.bool_)
-                yield even.fitted(features, correct, len(gold))
+        """Fit a stacking for each decoder, and for each choice of sources that may be left on."""
+        gold, least = dev.numbered(builder.nesting.numbers), self.decoding.pruning.min_node
+        for key, spans in batch.proposals.items():
+            if gold.isdisjoint(row[:3] for row in spans.rows()):
+                say(f"{self.name}: the source {key!r} finds no node of dev: is it trained?")
+        inputs = [batch, *[replace(batch, tagged=None)] * (self.has_crf and bool(self.sources))]
+        for given in inputs:
+            for decoder in OWN_SOURCES if builder.span_crf else ["posterior"]:
+                own = builder.own_marginals(given, self.decoding._replace(decoder=decoder))
+                for others in _subsets(self.sources)[0 if own else 1 :]:
+                    even = Stacking.even([*own, *others])
+                    nodes, features = even.featurise(batch.tokens, own | batch.proposals, least)
+                    correct = np.array([row[:3] in gold for row in nodes.rows()], np.bool_)
+                    yield even.fitted(features, correct, len(gold))
 
     def finish(self, model: Builder, train: Annotated, folds: Iterator[Fitted]) -> None:
         """Fit the weights of advice.
@@ -137,7 +136,7 @@ class BuilderEstimator(Estimator):
             for nodes in [data.tokens.group(train.docs, key)]
             if any(node.label in train.labels for node in nodes)
         }
-        counts = [self._counts(fold, trust) for fold in folds] if trust and self.has_crf else []
+        counts = [self._counts(fold, trust) for fold in folds] if trust and self.needs_dev else []
         for number, (key, shares) in enumerate(trust.items()):
             weight = DEFAULT_WEIGHT
             if counts:
@@ -165,9 +164,7 @@ class BuilderEstimator(Estimator):
         return np.reshape(counts, (len(trust), -1, 3))
 
 
-def _begun(fold: Fold, task: SpanCrfTask) -> Trained[SpanCrf] | None:
-    """The span CRF that was trained beside the fold's CRF, if there is one."""
-    crf = fold.earlier[CRF].estimator if CRF in fold.earlier and fold.start is None else None
-    return (
-        crf.head_start.take(task) if isinstance(crf, TaggerEstimator) and crf.head_start else None
-    )
+def _subsets(names: Sequence[str]) -> list[tuple[str, ...]]:
+    """Every subset of up to four names, the empty one first. Of more, those that are likely."""
+    sizes = (size for size in range(len(names) + 1) if size <= 1 or size >= len(names) - 2)
+    return [subset for size in sizes for subset in combinations(names, size)]

@@ -10,8 +10,7 @@ from spacy.training import Example, validate_examples
 from ..errors import Losses, TreenerError
 from ..trees.document import gold_nodes
 from ..util.progress import say
-from .examples import Annotated, annotate, require_spans, with_gold
-from .partial import completed
+from .examples import Annotated, annotate, require_spans, take_groups, with_gold
 
 
 class Corpora(NamedTuple):
@@ -20,20 +19,18 @@ class Corpora(NamedTuple):
     fingerprints: list[int]
     train: Annotated
     dev: Annotated | None
-    dev_examples: Sequence[Example] = ()
+    dev_examples: Sequence[Example]
+    #: The same data as each component has prepared it, for the next that would do the same.
+    prepared: dict[Any, "Corpora"]
 
 
 @dataclass(frozen=True)
-class Reader:
+class ExampleReader:
     """Turns Examples into training data. Equal readers give equal results, which allows reuse."""
 
     name: str = field(compare=False)
     spans_key: str
     label_depth: int | None
-    #: The components that run on each text first, as they will when tagging.
-    pipes: Sequence[Any]
-    #: Under partial annotation, the seed of the model that completes the trees; otherwise None.
-    partial_seed: int | None = None
 
     def read(
         self, examples: list[Example], dev: Sequence[Example] = (), labels: Sequence[str] = ()
@@ -54,7 +51,7 @@ class Reader:
         if 2 * sum(self.fingerprint(example) in met for example in dev) > len(dev):
             say(f"{self.name}: the dev examples are in the training set, so they are not used")
             dev = []
-        train = self._annotated(examples, labels, losses)
+        train = self.annotated(examples, labels, losses)
         if not (kept := sum(map(len, train.trees))):
             raise TreenerError(f"{self.name} has no gold span left: {'; '.join(losses.lines())}.")
         gold = train.gold_trees()
@@ -64,38 +61,41 @@ class Reader:
             say(f"{self.name}: {train.taught:,} texts with {found:,} nodes from a teacher")
         for line in losses.lines():
             say(f"{self.name}:   {line}")
-        held = self._annotated(dev, train.labels, None) if dev else None
-        held = held if held and any(held.trees) else None
-        if self.partial_seed is not None:
-            train = completed(self.name, train, held, self.partial_seed)
-        return Corpora(examples, fingerprints, train, held, dev)
-
-    def read_update(
-        self, examples: Sequence[Example], labels: Sequence[str], losses: Losses | None
-    ) -> Annotated:
-        """Read an update's examples as the trained pipeline sees new text. They may be empty."""
-        return self._annotated(examples, labels, losses, as_new=True)
+        held = self.annotated(dev, train.labels)
+        if dev and not any(held.trees):
+            say(f"{self.name}: the dev set has no entities, so it is not used")
+        return Corpora(examples, fingerprints, train, held if any(held.trees) else None, dev, {})
 
     def fingerprint(self, example: Example) -> int:
         words = example.reference.to_array("ORTH").tobytes()
         return hash((words, *gold_nodes(example.reference, self.spans_key)))
 
-    def _annotated(
-        self,
-        examples: Sequence[Example],
-        labels: Sequence[str],
-        losses: Losses | None,
-        as_new: bool = False,
+    def annotated(
+        self, examples: Sequence[Example], labels: Sequence[str], losses: Losses | None = None
     ) -> Annotated:
         options: dict[str, Any] = {"label_depth": self.label_depth, "known_labels": labels}
-        data = annotate(examples, self.spans_key, losses=losses, **options)
-        docs: Iterable[Doc] = (doc.copy() for doc in data.docs) if self.pipes else data.docs
-        for pipe in self.pipes:
-            # A component that was trained on these texts may offer cross-validated output for them.
+        return annotate(examples, self.spans_key, losses=losses, **options)
+
+    def piped(
+        self,
+        data: Annotated,
+        pipes: Sequence[Any],
+        groups: Sequence[str] = (),
+        as_new: bool = False,
+    ) -> Annotated:
+        """Run components on copies of the texts, as they will run when tagging.
+
+        Any of the span `groups` that they do not set is taken from the reference. A component
+        that was trained on these texts may give cross-validated output, unless `as_new` is set.
+        """
+        docs: Iterable[Doc] = (doc.copy() for doc in data.docs) if pipes or groups else data.docs
+        for pipe in pipes:
             fair = None if as_new else getattr(pipe, "_pipe_for_training", None)
             run = fair or getattr(pipe, "pipe", None)
             docs = run(docs) if run else map(pipe, docs)
         after = list(docs)
+        for example in map(Example, after, data.references) if groups else ():
+            take_groups(example, groups)
         if any(len(old) != len(new) for old, new in zip(data.docs, after)):  # It retokenised them.
-            return annotate(list(map(Example, after, data.references)), self.spans_key, **options)
+            return self.annotated(list(map(Example, after, data.references)), data.labels)
         return replace(data, docs=after)

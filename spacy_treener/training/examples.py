@@ -14,7 +14,7 @@ from spacy.training import Example
 from spacy.util import resolve_dot_names
 
 from ..errors import Losses, TreenerError
-from ..trees.document import align, gold_nodes
+from ..trees.document import align, char_nodes, gold_nodes, set_group
 from ..trees.nodes import Node, acyclic_order, label_order, nest, preorder
 from ..util.progress import say
 from .augmenters import COPY
@@ -179,11 +179,19 @@ def on_predicted_text(example: Example, nodes: list[Node]) -> list[Node]:
                 "make it with Example(nlp.make_doc(gold.text), gold)."
             )
         nodes = [
-            Node(solid[before[n.start]], solid[before[n.end] - 1] + 1, n.label)
+            Node(solid[before[n.start]], solid[before[n.end] - 1] + 1, *n[2:])
             for n in nodes
             if before[n.start] < before[n.end]
         ]
     return nodes
+
+
+def take_groups(example: Example, keys: Iterable[str]) -> None:
+    """Give the predicted Doc those of the reference's span groups that it lacks."""
+    doc, gold = example.predicted, example.reference
+    for key in (key for key in keys if key in gold.spans and key not in doc.spans):
+        nodes = on_predicted_text(example, char_nodes(gold, key))
+        set_group(doc, key, on_tokens(doc, nodes, with_scores=True))
 
 
 def with_gold(examples: Iterable[Example], spans_key: str) -> list[Example]:
@@ -197,6 +205,14 @@ def with_gold(examples: Iterable[Example], spans_key: str) -> list[Example]:
         for example in examples
         if len(example.reference) and example.reference.has_annotation("ENT_IOB")
     ]
+
+
+def is_placeholder(examples: Sequence[Example]) -> bool:
+    """Whether these are the dummy examples that spaCy passes for a bare `nlp.initialize()`."""
+    if len(examples) != 1 or not isinstance(examples[0], Example):
+        return False
+    doc = examples[0].reference
+    return [token.text for token in doc] == ["x", "y", "z"] and not doc.spans and not doc.ents
 
 
 def require_spans(examples: Sequence[Example], spans_key: str, name: str) -> None:
@@ -232,15 +248,20 @@ def check_corpus_settings(config: Any, name: str) -> None:
                 )
 
 
+def corpus_section(config: Any, split: str) -> dict[str, Any]:
+    """The config's section for the "train" or "dev" corpus. It is empty if it names none."""
+    dotted = config["training"].get(f"{split}_corpus", "")
+    section = config.get("corpora", {}).get(dotted.rpartition(".")[2], {})
+    return {} if section.get("path", "") is None else section
+
+
 def dev_examples(nlp: Language, config: Any, name: str) -> list[Example]:
     """The config's dev corpus, if it names one."""
-    dotted = config["training"].get("dev_corpus", "")
-    section = config.get("corpora", {}).get(dotted.rpartition(".")[2], {})
-    path = section.get("path", "")
-    if not section or path is None:
+    if not (section := corpus_section(config, "dev")):
         return []
-    if path and not Path(path).exists():
+    if (path := section.get("path")) and not Path(path).exists():
         say(f"{name}: the dev corpus {path} does not exist, so it is not used")
         return []
-    corpus: Callable[[Language], Iterable[Example]] = resolve_dot_names(config, [dotted])[0]
+    corpus: Callable[[Language], Iterable[Example]]
+    (corpus,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
     return list(corpus(nlp))

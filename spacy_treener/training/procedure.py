@@ -10,7 +10,7 @@ dev text is new to all of them.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from ..kernels.linear.schedule import Trained, Update
 from ..models.features.dataset import Dataset
@@ -18,10 +18,8 @@ from ..models.features.extractor import Extractor
 from ..models.features.view import View
 from ..trees.nodes import Node
 from ..util.progress import say
+from .corpora import Corpora
 from .examples import Annotated
-
-if TYPE_CHECKING:
-    from .corpora import Corpora
 
 Schedule = TypeVar("Schedule", bound=Any)
 _TENTHS, _THIRDS = 10, 3
@@ -99,7 +97,7 @@ class Training:
     """One estimator's training on one corpus. Folds are cached, so that none is fitted twice."""
 
     estimator: Estimator
-    data: "Corpora"
+    data: Corpora
     earlier: Mapping[str, "Training"] = field(default_factory=dict)
     #: The finished model: the result of `run`, or one that was trained before.
     model: Any = None

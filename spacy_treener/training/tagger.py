@@ -10,7 +10,6 @@ from ..models.features.view import hidden_edges
 from ..trees.representations import Representation
 from ..util.progress import say
 from .features import Features
-from .head_start import HeadStart
 from .procedure import Estimator, Fold
 
 
@@ -20,7 +19,6 @@ class TaggerEstimator(Estimator):
     features: Features
     trainer: str
     schedule: CrfSchedule
-    head_start: HeadStart | None = None
     takes_steps = True
 
     def fit(self, fold: Fold) -> Trained[Tagger]:
@@ -30,14 +28,11 @@ class TaggerEstimator(Estimator):
             say(f"{self.name}:   {hidden:,} moved: an edge falls inside a word")
         if fold.update:
             return Trained(update_tagger(fold.start, train, fold.schedule(self.schedule)), 0)
-        data = fold.with_caseless_copy(train, extractor)
-        if self.head_start and fold.start is None:
-            self.head_start.begin(fold.train.labels, extractor, data, dev)
         tagger = fit_tagger(
             self.name,
             self.representation,
             extractor,
-            data,
+            fold.with_caseless_copy(train, extractor),
             dev,
             trainer=fold.tuned.model.summary["trainer"] if fold.tuned else self.trainer,
             schedule=fold.schedule(self.schedule),

@@ -6,11 +6,12 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 
 def thread_count() -> int:
-    """How many threads the caller may use: OMP_NUM_THREADS, or else one for each core.
+    """How many threads the caller may use: OMP_NUM_THREADS, or else one for each of `cores`.
 
     A worker process or thread gets one, because whoever started it is sharing out the cores.
     """
@@ -18,7 +19,15 @@ def thread_count() -> int:
         return 1
     if (asked := os.environ.get("OMP_NUM_THREADS", "")).isdecimal() and int(asked):
         return int(asked)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return cores()
+
+
+@cache
+def cores() -> int:
+    """The cores that this process may use, by its affinity and by a container's CPU quota."""
+    from joblib import cpu_count
+
+    return cpu_count()
 
 
 def in_order(

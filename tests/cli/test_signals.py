@@ -11,15 +11,15 @@ from support import ROOT
 STALL = """
 import time
 from pathlib import Path
-from spacy_treener.jobs.tagging import Worker
+from spacy_treener.jobs.worker import Worker
 
-def run(self, documents, run=Worker.run):
+def tag(self, documents, tag=Worker.tag, **options):
     if "STALL" in documents[0].text:
         Path("stalled").touch()
         time.sleep(600)
-    return run(self, documents)
+    return tag(self, documents, **options)
 
-Worker.run = run
+Worker.tag = tag
 """
 
 

@@ -87,6 +87,20 @@ def test_a_mistyped_flag_gets_the_nearest_one(treener, arguments, meant):
     assert status == 2 and meant in re.sub(r"\x1b\[[\d;]*m", "", said).partition("No such")[2]
 
 
+def test_a_dev_set_without_entities_is_refused_before_training(treener, tmp_path):
+    (dev := tmp_path / "dev.jsonl").write_text('{"text": "Rien.", "spans": []}\n')
+    status, said = treener("train", DEMO / "dev.xml", "--dev", dev, "-o", tmp_path / "m")
+    assert status == 1 and f"{dev} holds no entities" in said and "treener_crf" not in said
+
+
+def test_a_failure_in_scoring_costs_no_model(treener, tmp_path, monkeypatch):
+    monkeypatch.setattr(Language, "evaluate", lambda *_: 1 / 0)
+    files = DEMO / "dev.xml", "--dev", DEMO / "test.xml", "-o", tmp_path / "m"
+    status, said = treener("train", *files, *QUICK)
+    assert status == 0 and "could not be scored on dev" in said
+    assert spacy.load(tmp_path / "m")("Le maire de Neuilly").spans["sc"]
+
+
 def test_a_folder_that_is_no_pipeline_is_never_replaced(treener, tmp_path):
     (tmp_path / "thesis.txt").write_text("years of work")
     status, said = treener("train", DEMO / "dev.xml", "-o", tmp_path, *QUICK)

@@ -11,7 +11,7 @@ from support import DEMO, SARKOZY, blank
 
 from spacy_treener import Document, Node, TreenerError, read, write
 from spacy_treener.formats import catalog
-from spacy_treener.jobs import tagging
+from spacy_treener.jobs import tagging, worker
 from spacy_treener.jobs.executors import processes
 from spacy_treener.trees.document import char_nodes
 from spacy_treener.util.parallel import in_order
@@ -44,13 +44,13 @@ def test_the_output_has_what_the_pipeline_finds_and_the_inputs_fields(treener, m
 
 @pytest.mark.parametrize("format", catalog.names("write"))
 def test_every_format_is_the_same_from_any_number_of_processes(treener, model, format, monkeypatch):
-    monkeypatch.setattr(tagging, "_BATCH_DOCUMENTS", 7)
+    monkeypatch.setattr(worker, "_BATCH_DOCUMENTS", 7)
     for count in (1, 2):
         treener(
             "apply", model, DEMO / "test.xml", f"out{count}", "--to", format, "--n-process", count
         )
     assert contents(Path("out1")) == contents(Path("out2"))
-    if format != "csv":  # A table of nodes cannot be read back.
+    if format not in ("csv", "table"):  # Tables cannot be read back.
         assert len(list(read("out2", format))) == len(TEXTS)
 
 
@@ -77,12 +77,11 @@ def test_the_input_is_read_no_faster_than_it_is_tagged(model):
 
 def test_the_vocabulary_stops_growing_and_the_output_does_not_change(model, monkeypatch):
     batches = [[Document(f"{text} w{n}x{i}") for i, text in enumerate(TEXTS)] for n in range(3)]
-    job = tagging.Job(str(model), "jsonl")
-    expected = [batch.output for batch in map(tagging.Worker(job).run, batches)]
-    monkeypatch.setattr(tagging, "_WORDS_KEPT", 10)
-    bounded, sizes = tagging.Worker(job), set()
+    expected = list(map(worker.Worker(spacy.load(model)).tag, batches))
+    monkeypatch.setattr(worker, "_WORDS_KEPT", 10)
+    bounded, sizes = worker.Worker(spacy.load(model)), set()
     for batch, output in zip(batches, expected):
-        assert bounded.run(batch).output == output
+        assert bounded.tag(batch) == output
         sizes.add((len(list(bounded.nlp.vocab)), len(list(bounded.nlp.vocab.strings))))
     assert len(sizes) == 1
 
@@ -148,7 +147,7 @@ def test_groups_that_the_pipeline_adds_are_written(treener):
 
 
 def test_a_fault_midway_leaves_the_old_output(treener, model, monkeypatch):
-    monkeypatch.setattr(tagging, "_BATCH_DOCUMENTS", 1)
+    monkeypatch.setattr(worker, "_BATCH_DOCUMENTS", 1)
     Path("in.jsonl").write_text('{"text": "Paris"}\n' * 5 + '{"text": \n')
     Path("out.jsonl").write_text("old")
     with pytest.raises(TreenerError, match="in.jsonl:"):
@@ -184,8 +183,8 @@ def test_wrapped_lines_are_tagged_as_paragraphs(treener, model):
 
 def test_batches_grow_so_that_none_is_a_large_share_of_the_input():
     documents = [Document("word " * 100, id=str(number)) for number in range(8000)]
-    batches = list(tagging.batched(documents, growing=True))
+    batches = list(worker.batches(documents, growing=True))
     assert [own for batch in batches for own in batch] == documents
-    even = next(tagging.batched(documents))
+    even = next(worker.batches(documents))
     assert max(map(len, batches)) == len(even) == 240
-    assert max(map(len, tagging.batched(documents[:600], growing=True))) < 60
+    assert max(map(len, worker.batches(documents[:600], growing=True))) < 60

@@ -18,8 +18,11 @@ from weasel.cli.run import project_run
 from spacy_treener import Document, Node, TreenerError, read, write
 from spacy_treener.jobs.presets import preset_path
 from spacy_treener.jobs.train import train
-from spacy_treener.models.encoder.encoder import Reader
+from spacy_treener.models.crf.tagger import Tagger
+from spacy_treener.models.decoding.builder import Builder
+from spacy_treener.models.encoder.encoder import Preprocessor
 from spacy_treener.models.encoder.settings import DEFAULT_ENCODER
+from spacy_treener.trees.document import token_nodes
 
 pytestmark = pytest.mark.filterwarnings("error:There is no doc.spans", "ignore:.*among.*advice")
 BRIEF = {**QUICK, "min_steps": 3}
@@ -60,7 +63,7 @@ def nlp():
 
 def test_it_learns_and_the_builder_gives_it_weight(nlp):
     assert f_alone(nlp, demo_examples(nlp, "test")) > 0.6
-    stacking = nlp.get_pipe("treener_pcfg")._model.stacking("scored", ["encoder"])
+    stacking = nlp.get_pipe("treener_pcfg")._model.stacking(["pcfg", "span_crf", "encoder"])
     assert sum(stacking.to_state()["sources"]["encoder"]) > 0.1
     with nlp.select_pipes(disable="treener_encoder"):
         without = nlp(SARKOZY)
@@ -99,8 +102,10 @@ def test_skipping_reads_less_and_leaves_the_rest_to_the_fast_model(nlp, monkeypa
         docs = list(loaded.pipe(texts, batch_size=batch_size))
         return [spans_of(doc) for doc in docs], sum(read)
 
-    read, real = [], Reader.windows
-    monkeypatch.setattr(Reader, "windows", lambda *a: read.append(len(a[1].start)) or real(*a))
+    read, real = [], Preprocessor.windows
+    monkeypatch.setattr(
+        Preprocessor, "windows", lambda *a: read.append(len(a[1].start)) or real(*a)
+    )
     loaded = pickle.loads(pickle.dumps(nlp))
     encoder = loaded.get_pipe("treener_encoder")
     sentences = [example.text for example in demo_examples(nlp, "test")]
@@ -111,6 +116,58 @@ def test_skipping_reads_less_and_leaves_the_rest_to_the_fast_model(nlp, monkeypa
     for other in (trees, fast):
         shared = sum(len(set(ours) & set(theirs)) for ours, theirs in zip(full, other))
         assert shared > 0.7 * sum(map(len, full))
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (1, 0, 2)])
+def test_skipping_runs_the_fast_model_once_and_changes_no_tree(nlp, monkeypatch, order):
+    loaded, sourced, calls = pickle.loads(pickle.dumps(nlp)), blank(), []
+    for number in order:
+        sourced.add_pipe(loaded.pipe_names[number], source=loaded)
+    sourced.get_pipe("treener_encoder").skip = 0.5
+    texts = [example.text for example in demo_examples(nlp, "test")][:20]
+    for kind, name in ((Tagger, "tag"), (Builder, "own_marginals")):
+        real = getattr(kind, name)
+        monkeypatch.setattr(kind, name, lambda *a, real=real: calls.append(real) or real(*a))
+    once = [token_nodes(doc, "sc") for doc in sourced.pipe(texts)]
+    assert len(calls) == 2
+    docs = list(map(sourced.make_doc, texts))
+    for _, pipe in sourced.pipeline:  # A copy takes nothing along, so each does its own work.
+        docs = list(pipe.pipe(doc.copy() for doc in docs))
+    twice = [token_nodes(doc, "sc") for doc in docs]
+    assert len(calls) > 4
+    for ours, theirs in zip(sum(once, []), sum(twice, []), strict=True):
+        assert ours[:3] == theirs[:3] and ours.score == pytest.approx(theirs.score, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("error:.*not calibrated")
+def test_it_gives_trees_with_no_crf_and_no_span_crf():
+    nlp = pipeline()
+    builder = nlp.add_pipe("treener_pcfg", config={"decoder": "posterior"})
+    fitted(nlp, demo_examples(nlp, "train"), demo_examples(nlp, "dev"))
+    test = demo_examples(nlp, "test")
+    assert [own.sources for own in builder._model.stackings] == [("encoder",)]
+    assert nlp.evaluate(test)["spans_sc_f"] >= f_alone(nlp, test) - 0.03 > 0.57
+
+
+@pytest.mark.filterwarnings("error:.*not calibrated")
+def test_the_crf_can_be_disabled(nlp):
+    with nlp.select_pipes(disable="treener_crf"):
+        assert nlp.evaluate(demo_examples(nlp, "test"))["spans_sc_f"] > 0.6
+
+
+def test_under_partial_annotation_it_does_not_learn_that_the_unmarked_are_none():
+    def recall(partial):
+        nlp, gold = pipeline(), demo_examples(blank(), "test")
+        nlp.add_pipe("treener_pcfg", config={"decoder": "posterior", "partial": partial})
+        documents = list(read(DEMO / "train.xml"))
+        documents[::3], documents[1::3] = (
+            [Document(own.text) for own in documents[first::3]] for first in (0, 1)
+        )
+        fitted(nlp, examples_of(nlp, documents), demo_examples(nlp, "dev"))
+        right = sum(len(set(spans_of(eg.reference)) & likely(nlp(eg.text))) for eg in gold)
+        return right / sum(len(eg.reference.spans["sc"]) for eg in gold)
+
+    assert recall(True) > recall(False) + 0.2
 
 
 def test_skipping_needs_a_fast_model():
@@ -142,8 +199,8 @@ def test_loading_without_the_extra_names_it(nlp, monkeypatch):
 
 
 def test_without_a_dev_set_each_text_is_still_encoded_once(monkeypatch, capsys):
-    encoded, real = [], Reader.windows
-    monkeypatch.setattr(Reader, "windows", lambda *given: encoded.append(1) or real(*given))
+    encoded, real = [], Preprocessor.windows
+    monkeypatch.setattr(Preprocessor, "windows", lambda *given: encoded.append(1) or real(*given))
     nlp = pipeline(builder={}, training=BRIEF)
     examples = demo_examples(nlp, "train")
     nlp.initialize(lambda: examples)

@@ -165,18 +165,14 @@ def test_fit_refuses_what_is_no_corpus_in_one_line(corpus, message):
 def test_every_member_of_spancat_works_or_says_why_not(accurate, name, no_training):
     pipe, examples = accurate.get_pipe(name), demo_examples(accurate, "test")[:5]
     before = pipe.to_bytes()
-    assert [m for m in dir(SpanCategorizer) if m[0] != "_" and not hasattr(pipe, m)] == [
-        "cfg",
-        "model",
-    ]
+    assert [m for m in dir(SpanCategorizer) if m[0] != "_" and not hasattr(pipe, m)] == ["cfg"]
     loss, gradient = pipe.get_loss(examples, None)
     assert loss > 0 and gradient is None
     assert pipe.key == "sc" and pipe.label_data == list(pipe.labels) and pipe.is_resizable
     with pipe.use_params({}):
         pipe.finish_update(pipe.create_optimizer())
     assert accurate.rehearse(examples) == {}
-    with pytest.raises(AttributeError, match="no Thinc model"):
-        pipe.model  # noqa: B018
+    assert pipe.model is None
     with pytest.raises(TreenerError, match="no output layer"):
         pipe.set_output(3)
     with pytest.raises(TreenerError, match="no suggester"):

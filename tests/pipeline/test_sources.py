@@ -1,14 +1,19 @@
 """The tree builder stacks any number of sources, and its search obeys the pruning settings."""
 
 import random
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import pytest
 import spacy
 from spacy.tokens import Span, SpanGroup
 from support import SARKOZY, blank, demo_examples, examples_of, spans_of
 
-from spacy_treener import Document, Node, TreenerError
+from spacy_treener import Document, Node, TreenerError, fit, from_doc, read, score, write
+from spacy_treener.jobs.apply import apply
+from spacy_treener.jobs.pipelines import predict
+from spacy_treener.jobs.presets import preset_path
+from spacy_treener.jobs.tagging import Job
+from spacy_treener.jobs.train import train
 from spacy_treener.models.pruning import CRF_OPEN, TREE_OPEN
 from spacy_treener.trees.document import token_nodes
 
@@ -28,16 +33,101 @@ def example(nlp, chance):
     return made
 
 
+def trained(has_crf=True, **settings):
+    chance, nlp, quick = random.Random(0), blank(), {"training": {"max_epochs": 2}}
+    if has_crf:
+        nlp.add_pipe("treener_crf", config={"trainer": "sparse", **quick})
+    nlp.add_pipe("treener_pcfg", config={"sources": SOURCES, **quick, **settings})
+    train, dev = ([example(nlp, chance) for _ in range(n)] for n in (30, 150))
+    return fit(nlp, train, dev)
+
+
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
-    chance, nlp, quick = random.Random(0), blank(), {"training": {"max_epochs": 2}}
-    nlp.add_pipe("treener_crf", config={"trainer": "sparse", **quick})
-    nlp.add_pipe("treener_pcfg", config={"sources": SOURCES, **quick})
-    train, dev = ([example(nlp, chance) for _ in range(n)] for n in (30, 150))
-    for _, pipe in nlp.pipeline:
-        pipe.initialize(lambda: train, nlp=nlp, dev=dev)
-    nlp.to_disk(path := tmp_path_factory.mktemp("sources"))
+    trained().to_disk(path := tmp_path_factory.mktemp("sources"))
     return path
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("decoder", ["scored", "posterior"])
+def test_sources_need_no_crf(decoder):
+    nlp, chance = trained(has_crf=False, decoder=decoder), random.Random(1)
+    for own in (example(nlp, chance) for _ in range(10)):
+        if spans_of(own.predicted, "noise")[0] not in spans_of(own.reference):
+            assert spans_of(nlp(own.predicted)) == spans_of(own.reference)
+        # The components of a first run are not taken for the user's in a second.
+        first = token_nodes(nlp(own.predicted), "sc")
+        assert token_nodes(nlp(own.predicted), "sc") == first and first[0].score < 1
+    (best,) = nlp.get_pipe("treener_pcfg").best_trees(own.predicted, 1)
+    assert str(best) == str(own.predicted._.tree)
+    empty = nlp.make_doc("")
+    empty.spans.update(dict.fromkeys(SOURCES, []))
+    assert not spans_of(nlp(empty))
+
+
+@pytest.mark.filterwarnings("ignore:There is no doc.spans", "error:.*not calibrated")
+@pytest.mark.parametrize("off", [["treener_crf"], []])
+@pytest.mark.parametrize("gone", [[], ["left"], ["left", "right"]])
+def test_any_choice_of_sources_is_calibrated(saved, off, gone):
+    nlp, chance = spacy.load(saved, disable=off), random.Random(1)
+    for own in (example(nlp, chance) for _ in range(10)):
+        for key in gone:
+            del own.predicted.spans[key]
+        assert spans_of(nlp(own.predicted)) == spans_of(own.reference)[len(gone) :]
+
+
+def test_a_source_that_was_never_calibrated_is_used_with_a_warning(saved):
+    nlp = spacy.load(saved, config={"components.treener_pcfg.sources": ["new"]})
+    doc = nlp.make_doc("w w")
+    doc.spans["new"] = [Span(doc, 0, 1, "x")]
+    with pytest.warns(UserWarning, match="not calibrated for the sources pcfg, span_crf, new"):
+        nlp(doc)
+
+
+def test_scores_out_of_range_are_clipped_in_training_as_in_tagging():
+    def weights(score):
+        chance, nlp = random.Random(0), blank()
+        nlp.add_pipe("treener_pcfg", config={"sources": ["left"], "decoder": "posterior"})
+        examples = [example(nlp, chance) for _ in range(20)]
+        for own in examples:
+            own.predicted.spans["left"].attrs["scores"] = [score, score]
+        return fit(nlp, examples[:10], examples[10:]).get_pipe("treener_pcfg").to_bytes()
+
+    assert weights(7.0) == weights(1.0) != weights(0.5)
+
+
+def test_a_users_spancat_is_a_source_without_a_crf():
+    nlp = blank()
+    nlp.add_pipe("spancat", config={"threshold": 0.05})
+    train, dev = demo_examples(nlp, "train"), demo_examples(nlp, "dev")
+    optimizer = nlp.initialize(lambda: train)
+    optimizer.learn_rate = 0.005
+    for batch in spacy.util.minibatch(train * 2, 10):
+        nlp.update(batch, sgd=optimizer)
+    builder = nlp.add_pipe("treener_pcfg", config={"sources": ["sc"], "decoder": "posterior"})
+    fit(nlp, train, dev)
+    assert builder._model.fitted_stacking(["sc"])
+    assert nlp.evaluate(demo_examples(nlp, "test"))["spans_sc_f"] > 0.3
+
+
+def test_a_files_groups_reach_training_and_tagging(tmp_path):
+    chance, nlp = random.Random(0), blank()
+    for name, count in (("train", 10), ("dev", 80), ("test", 10)):
+        examples = [example(nlp, chance) for _ in range(count)]
+        documents = [
+            replace(from_doc(own.reference), groups=from_doc(own.predicted).groups)
+            for own in examples
+        ]
+        write(documents, tmp_path / f"{name}.jsonl")
+    settings = {"sources": SOURCES, "decoder": "posterior"}
+    overrides = {f"components.treener_pcfg.{name}": value for name, value in settings.items()}
+    files = tmp_path / "train.jsonl", (model := tmp_path / "model"), preset_path("accurate")
+    train(*files, dev=tmp_path / "dev.jsonl", overrides=overrides)
+    assert spacy.load(model).meta["performance"]["spans_sc_f"] > 0.95
+    apply(Job(str(model), "jsonl"), tmp_path / "test.jsonl", tmp_path / "out.jsonl", format=None)
+    for found in (list(read(tmp_path / "out.jsonl")), predict(spacy.load(model), documents)[0]):
+        assert score(documents, found)["f"] == 1
+        assert [own.groups for own in found] == [own.groups for own in documents]
 
 
 @pytest.mark.parametrize("order", [SOURCES, SOURCES[::-1]])

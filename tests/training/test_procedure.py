@@ -5,7 +5,7 @@ from support import blank, examples_of
 
 from spacy_treener import Document, Node
 from spacy_treener.kernels.linear.schedule import Trained
-from spacy_treener.training.corpora import Reader
+from spacy_treener.training.corpora import ExampleReader
 from spacy_treener.training.procedure import Estimator, Training
 
 
@@ -32,7 +32,7 @@ def texts(annotated):
 def test_no_model_is_tuned_on_text_that_it_or_an_earlier_one_has_learned(size, dev, fits):
     documents = [Document(f"w {n}", [Node(0, 1, "x")]) for n in range(size + dev)]
     examples = examples_of(blank(), documents)
-    data = Reader("test", "sc", None, []).read(examples[:size], examples[size:])
+    data = ExampleReader("test", "sc", None).read(examples[:size], examples[size:])
     first = Training(Memoriser("first", 0), data)
     second = Training(Memoriser("second", 0), data, {"first": first})
     assert first.run() == second.run() == {document.text for document in documents[:size]}

@@ -1,8 +1,13 @@
+import io
+import os
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from spacy_treener.util.parallel import in_threads, thread_count
+import pytest
+
+from spacy_treener.util.parallel import cores, in_threads, thread_count
 
 
 def test_results_keep_their_order_and_no_thread_is_left(monkeypatch):
@@ -21,3 +26,22 @@ def test_a_worker_uses_one_thread(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "3")
     with ThreadPoolExecutor(1) as pool:
         assert (thread_count(), pool.submit(thread_count).result()) == (3, 1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has control groups.")
+def test_a_containers_quota_limits_the_threads(monkeypatch):
+    quota, exists, real_open = "/sys/fs/cgroup/cpu.max", os.path.exists, open
+
+    def opened(path, *given, **options):
+        return io.StringIO("300000 100000") if path == quota else real_open(path, *given, **options)
+
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
+    monkeypatch.setattr(os.path, "exists", lambda path: path == quota or exists(path))
+    monkeypatch.setattr("builtins.open", opened)
+    cores.cache_clear()
+    try:
+        assert thread_count() == 3
+    finally:
+        cores.cache_clear()

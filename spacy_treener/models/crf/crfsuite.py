@@ -1,7 +1,6 @@
 """Training with sklearn-crfsuite (L-BFGS with an elastic net), and importing its weights."""
 
 import struct
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from ...kernels.linear.schedule import batches_of
 from ...kernels.linear.weights import Weights
 from ...trees.representations import Symbol
 from ...util.progress import progress
+from ...util.temporary import no_room, temporary_folder
 from ..features.dataset import Dataset
 from ..features.extractor import Extractor
 from .chain import Chain
@@ -39,10 +39,13 @@ def train_crfsuite(
     index = Index()
     active = np.concatenate([index.add(keys) for keys in extractor.key_blocks(data.tokens)])
     cuts = np.unique(np.concatenate(batches_of(data.tokens.bounds, gold > 0)))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "model.crfsuite"
+    with temporary_folder() as folder:
+        path = folder / "model.crfsuite"
         fit_crfsuite(title, active, gold, cuts, path, c1=c1, c2=c2, max_iterations=max_iterations)
-        return read_crfsuite(path.read_bytes(), tags, index.keys())
+        try:
+            return read_crfsuite(path.read_bytes(), tags, index.keys())
+        except (struct.error, ValueError) as error:  # CRFsuite reports no failure to write.
+            raise no_room("it is incomplete") from error
 
 
 def fit_crfsuite(

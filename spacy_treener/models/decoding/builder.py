@@ -1,10 +1,11 @@
 """The tree builder: it gathers marginals from its sources, stacks them, and decodes a tree.
 
-Its own sources are the treebank PCFG over the CRF's lattice and, if it has one, the span CRF. Any
-others, such as an encoder or a user's span group, arrive as the input's `proposals`.
+It has two sources of its own: the treebank PCFG over the CRF's lattice, and the span CRF. Any
+others, such as an encoder or a user's span group, arrive as the input's `proposals`. None of them
+is required.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -42,11 +43,13 @@ class Builder:
     #: The weights that were fitted for advice, by span group and label.
     advice: dict[str, dict[str, float]] = field(default_factory=dict)
 
-    def stacking(self, decoder: str, others: Iterable[str]) -> Stacking:
-        """Return the stacking model for a decoder's own sources plus the `others`."""
-        names = [*OWN_SOURCES[decoder], *others]
-        fitted = (own for own in self.stackings if set(own.sources) == set(names))
-        return next(fitted, None) or Stacking.even(names)
+    def fitted_stacking(self, sources: Iterable[str]) -> Stacking | None:
+        """The stacking that was calibrated for just these sources, if there is one."""
+        names = set(sources)
+        return next((own for own in self.stackings if set(own.sources) == names), None)
+
+    def stacking(self, sources: Sequence[str]) -> Stacking:
+        return self.fitted_stacking(sources) or Stacking.even(sources)
 
     def build(self, batch: DecoderInput, decoding: Decoding) -> Spans:
         """The nodes of each text's best tree, in preorder. Required nodes may still be missing."""
@@ -56,19 +59,23 @@ class Builder:
             return batch.hard.permitted(pcfg_nodes(self.pcfg, batch, decoding, best_only=True))
         return self.decode(batch, decoding, self.calibrated(batch, decoding))
 
-    def marginals(self, batch: DecoderInput, decoding: Decoding) -> dict[str, Spans]:
-        """Each source's nodes with their probabilities, by its name."""
-        found = {PCFG: pcfg_nodes(self.pcfg, batch, decoding, best_only=False)}
-        if SPAN_CRF in OWN_SOURCES[decoding.decoder]:
+    def own_marginals(self, batch: DecoderInput, decoding: Decoding) -> dict[str, Spans]:
+        """The nodes of the builder's own sources with their probabilities, by the source's name."""
+        found, names = {}, decoding.sources((), batch.has_components)
+        if SPAN_CRF in names:
             found[SPAN_CRF] = self._span_marginals(batch, decoding)
-            if batch.tagged is None:  # Without the CRF's lattice, the PCFG has little to add.
-                found[PCFG] = found[SPAN_CRF]
-        return found | batch.proposals
+        if PCFG in names and found and batch.tagged is None:
+            found[PCFG] = found[SPAN_CRF]  # Without the CRF's lattice, the PCFG has little to add.
+        elif PCFG in names:
+            found[PCFG] = pcfg_nodes(self.pcfg, batch, decoding, best_only=False)
+        return found
 
     def calibrated(self, batch: DecoderInput, decoding: Decoding) -> Spans:
         """The plausible nodes in preorder, with their probabilities before any constraint."""
-        stacking = self.stacking(decoding.decoder, batch.proposals)
-        marginals = self.marginals(batch, decoding)
+        marginals = (batch.own_marginals or self.own_marginals(batch, decoding)) | batch.proposals
+        if not marginals:
+            return Spans.of()
+        stacking = self.stacking(batch.sources(decoding))
         nodes, features = stacking.featurise(batch.tokens, marginals, decoding.pruning.min_node)
         return nodes._replace(score=stacking.probabilities(features))
 
@@ -127,7 +134,7 @@ class Builder:
             is_required = np.isin(nodes.keys(), batch.hard.spans(self.nesting.numbers).keys())
             nodes = nodes._replace(score=np.where(is_required, 1.0, nodes.score))
         if (threshold := decoding.threshold) is None:
-            threshold = self.stacking(decoding.decoder, batch.proposals).threshold
+            threshold = self.stacking(batch.sources(decoding)).threshold
         return batch.hard.permitted(nodes), threshold
 
     def _chart(self, batch: DecoderInput, decoding: Decoding, nodes: Spans, least: float) -> Chart:

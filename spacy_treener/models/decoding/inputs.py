@@ -1,6 +1,6 @@
 """The decoder's input for a batch. All positions are indices into its `Tokens`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,6 +10,7 @@ from ...kernels.spans import Spans, covering
 from ...trees.nodes import Node, nest
 from ..crf.tagger import Tagged
 from ..features.tokens import Tokens
+from .settings import Decoding
 
 
 @dataclass
@@ -67,22 +68,52 @@ class DecoderInput:
     soft: Spans = field(default_factory=Spans.of)
     #: The nodes and probabilities of each source from outside the tree builder, by its name.
     proposals: dict[str, Spans] = field(default_factory=dict)
+    #: The same for the builder's own sources, if they have already run on this input.
+    own_marginals: dict[str, Spans] | None = None
 
     @classmethod
-    def of(cls, tokens: Tokens, tagged: Tagged | None) -> "DecoderInput":
-        """Make an input without constraints."""
-        return cls(tokens, tagged, HardConstraints(len(tokens)))
+    def of(
+        cls,
+        tokens: Tokens,
+        tagged: Tagged | None,
+        proposed: Mapping[str, Iterable[Node]] = {},
+        numbers: Mapping[str, int] = {},
+        hard: HardConstraints | None = None,
+    ) -> "DecoderInput":
+        """Make the input, in training as in tagging.
+
+        Args:
+            tokens: The words.
+            tagged: The CRF's lattice, if there is one.
+            proposed: The nodes of each source from outside the tree builder.
+            numbers: The number of each label that the builder knows.
+            hard: The user's constraints.
+        """
+        made = cls(tokens, tagged, hard or HardConstraints(len(tokens)))
+        for name, nodes in proposed.items():
+            spans = scored_spans(nodes, numbers)
+            made.proposals[name] = spans._replace(score=spans.score.clip(0, 1))
+        return made
+
+    @property
+    def has_components(self) -> bool:
+        """Whether the PCFG has anything to parse: the CRF's components, or the user's."""
+        return self.tagged is not None or bool(self.hard.edited)
+
+    def sources(self, decoding: Decoding) -> tuple[str, ...]:
+        """The names of the sources that this input is decoded from."""
+        return decoding.sources(self.proposals, self.has_components)
 
     @property
     def is_empty(self) -> bool:
         """Whether nothing suggests any node, as is common in one short text."""
         if self.tagged is None or self.hard.required or self.hard.edited or self.soft.size:
-            return False
+            return not len(self.tokens)
         is_proposed = any(spans.size for spans in self.proposals.values())
         return not (is_proposed or self.tagged.lattice.segment.any())
 
 
-def scored_spans(nodes: Iterable[Node], numbers: dict[str, int]) -> Spans:
+def scored_spans(nodes: Iterable[Node], numbers: Mapping[str, int]) -> Spans:
     """The distinct nodes whose labels are in `numbers`. One without a score gets 1."""
     scores = {node[:3]: 1.0 if node.score is None else node.score for node in nodes}
     return Spans.from_rows(

@@ -1,4 +1,4 @@
-"""Where the span CRF looks: around the tokens that the CRF does not rule out."""
+"""Where the span CRF looks: around the tokens that the CRF does not rule out, if there is one."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ def regions(batch: DecoderInput, context: int) -> Iterator[tuple[np.ndarray, np.
     if batch.tagged is not None:
         lattice = batch.tagged.lattice
         parts.append((Spans(*lattice[:4]).take(lattice.segment > 0), context))
-    live = np.zeros(length, np.bool_)
+    live = np.full(length, not batch.has_components)
     for spans, margin in parts:
         text = np.searchsorted(bounds, spans.start, "right")
         start = np.maximum(spans.start - margin, bounds[text - 1])

@@ -1,5 +1,6 @@
 """The decoders, and the settings that they run with."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,11 @@ class Decoding(NamedTuple):
     def stacks(self) -> bool:
         """Whether the tree is decoded from marginals, rather than being one best derivation."""
         return self.decoder in OWN_SOURCES
+
+    def sources(self, others: Iterable[str], has_components: bool = True) -> tuple[str, ...]:
+        """The names of the sources to stack. The PCFG is one only if it has components to parse."""
+        own = (name for name in OWN_SOURCES[self.decoder] if has_components or name != PCFG)
+        return (*own, *others)
 
     @property
     def pcfg_scale(self) -> float:

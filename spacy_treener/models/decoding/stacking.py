@@ -30,7 +30,7 @@ class Stacking(NamedTuple):
     def even(cls, sources: Iterable[str]) -> "Stacking":
         """Make the default, which averages the sources' log odds, for use without a dev set."""
         names = tuple(sources)
-        weights = [0.0, *[1 / len(names), 0.0] * len(names), *[0.0] * CUES]
+        weights = [0.0, *[1 / max(len(names), 1), 0.0] * len(names), *[0.0] * CUES]
         return cls(names, np.array(weights), _THRESHOLD)
 
     def featurise(

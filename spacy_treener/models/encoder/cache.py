@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...errors import TreenerError
 from ...util.progress import say
+from ...util.temporary import temporary_writes
 from .encoder import Encoder
 from .meter import Meter
 from .pieces import Pieces
@@ -51,17 +51,11 @@ class VectorCache:
         total = sum(len(text.start) for text in texts)
         say(f"Encoding {total:,} words")
         self._file.seek(self.table.nbytes)
-        try:
-            with Meter("Encoding", total, "words") as meter:
-                for block in self.encoder.vectors(texts):
-                    self._file.write(block.tobytes())
-                    meter.advance(len(block))
+        with temporary_writes(), Meter("Encoding", total, "words") as meter:
+            for block in self.encoder.vectors(texts):
+                self._file.write(block.tobytes())
+                meter.advance(len(block))
             self._file.flush()
-        except OSError as error:
-            raise TreenerError(
-                f"Cannot keep the encoded texts in {tempfile.gettempdir()} ({error.strerror}): "
-                "make room there, or set TMPDIR to a folder on a larger disk."
-            ) from error
         shape = len(self.table) + total, block.shape[1]
         self.table = np.memmap(self._file, np.float16, "r", shape=shape)
 

@@ -23,7 +23,7 @@ _Input = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass
-class Reader:
+class Preprocessor:
     """How text reaches a transformer: its tokenizer, its special tokens and its windows."""
 
     #: The tokenizer, in the JSON of the `tokenizers` library.
@@ -63,7 +63,7 @@ class Reader:
 class Encoder:
     """Nothing is padded and each piece is rounded alone, so no text changes another's vectors."""
 
-    reader: Reader
+    preprocessor: Preprocessor
     #: [vocabulary, width] the embeddings in int8, and each row's scale.
     embeddings: np.ndarray
     scales: np.ndarray
@@ -73,7 +73,7 @@ class Encoder:
 
     def vectors(self, texts: Iterable[Pieces]) -> Generator[np.ndarray, None, None]:
         """The [words, layers * width] vectors in float16, a window's words at a time."""
-        windows = (window for pieces in texts for window in self.reader.windows(pieces))
+        windows = (window for pieces in texts for window in self.preprocessor.windows(pieces))
         done: dict[int, np.ndarray] = {}
         due = 0
         with closing(in_threads(self._encode, self._batches(windows))) as results:
@@ -109,7 +109,7 @@ class Encoder:
 
     def to_state(self) -> State:
         return {
-            "reader": self.reader.__getstate__(),
+            "reader": self.preprocessor.__getstate__(),
             "embeddings": self.embeddings,
             "scales": self.scales,
             "graph": self.graph.data,
@@ -118,10 +118,10 @@ class Encoder:
 
     @classmethod
     def from_state(cls, state: State) -> "Encoder":
-        reader = Reader(**state["reader"])
-        if not 0 <= 2 * reader.context < reader.window:
+        preprocessor = Preprocessor(**state["reader"])
+        if not 0 <= 2 * preprocessor.context < preprocessor.window:
             raise ValueError("the windows do not advance")
         embeddings = checked(state["embeddings"], np.int8, (None, None))
         scales = checked(state["scales"], np.float32, (len(embeddings),))
         graph = Graph(bytes(state["graph"]))
-        return cls(reader, embeddings, scales, graph, int(state["layers"]))
+        return cls(preprocessor, embeddings, scales, graph, int(state["layers"]))

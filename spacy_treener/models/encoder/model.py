@@ -47,7 +47,9 @@ class EncoderModel:
         features, bounds = word_features(tokens), tokens.bounds.tolist()
         texts = [
             (first + words, pieces.only(words))
-            for pieces, first, last in zip(self.encoder.reader.texts(tokens), bounds, bounds[1:])
+            for pieces, first, last in zip(
+                self.encoder.preprocessor.texts(tokens), bounds, bounds[1:]
+            )
             if len(words := np.flatnonzero(wanted[first:last]))
         ]
         cached = [self.cache.get(pieces) if self.cache else None for _, pieces in texts]

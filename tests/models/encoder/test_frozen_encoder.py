@@ -13,7 +13,7 @@ from tiny_encoders import KINDS, POSITIONS, tiny_encoder
 
 from spacy_treener import TreenerError
 from spacy_treener.models.encoder.cache import VectorCache
-from spacy_treener.models.encoder.encoder import Reader
+from spacy_treener.models.encoder.encoder import Preprocessor
 from spacy_treener.models.encoder.graph import Graph
 from spacy_treener.models.encoder.settings import EncoderSettings
 from spacy_treener.models.features.view import View
@@ -36,7 +36,7 @@ def encoder_of(kind, int8=True):
 
 def pieces_of(encoder, *texts, words=False):
     docs = [text if isinstance(text, Doc) else NLP(text) for text in texts]
-    return encoder.reader.texts(View(cuts_words=words).read(docs))
+    return encoder.preprocessor.texts(View(cuts_words=words).read(docs))
 
 
 def vectors(encoder, text):
@@ -83,14 +83,16 @@ def test_every_word_gets_a_vector_from_windows_that_the_model_can_take(kind, wor
     found = vectors(encoder, doc)
     assert found.shape == (len(words), 3 * 32)
     assert np.isfinite(found).all() and found.any(axis=1).all()
-    assert all(len(ids) <= POSITIONS for ids, _ in encoder.reader.windows(*pieces_of(encoder, doc)))
+    assert all(
+        len(ids) <= POSITIONS for ids, _ in encoder.preprocessor.windows(*pieces_of(encoder, doc))
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS[:2])
 def test_a_special_token_in_the_text_is_text(kind):
     encoder = encoder_of(kind)
     (pieces,) = pieces_of(encoder, Doc(NLP.vocab, ["</s>", "[SEP]"]))
-    assert encoder.reader.suffix and not set(encoder.reader.suffix) & set(pieces.ids)
+    assert encoder.preprocessor.suffix and not set(encoder.preprocessor.suffix) & set(pieces.ids)
 
 
 def test_a_word_broken_at_a_line_end_is_read_whole():
@@ -138,8 +140,8 @@ def test_an_encoder_that_batches_inexactly_reads_each_window_alone():
 def test_the_cache_encodes_each_text_once(monkeypatch):
     encoder, texts = encoder_of("wordpiece"), [SARKOZY, "", PROSE * 4, SARKOZY, "le maire"]
     expected = np.concatenate([vectors(encoder, text) for text in texts if text])
-    encoded, real = [], Reader.windows
-    monkeypatch.setattr(Reader, "windows", lambda *given: encoded.append(1) or real(*given))
+    encoded, real = [], Preprocessor.windows
+    monkeypatch.setattr(Preprocessor, "windows", lambda *given: encoded.append(1) or real(*given))
     store, pieces = VectorCache(encoder), pieces_of(encoder, *texts)
     store.rows(pieces[2:3])
     assert store.get(pieces[0]) is None

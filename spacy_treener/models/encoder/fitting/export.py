@@ -1,6 +1,5 @@
 """From torch modules to the ONNX graphs that tag."""
 
-import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -10,6 +9,7 @@ import numpy as np
 import torch
 
 from ....errors import TreenerError
+from ....util.temporary import temporary_folder
 from ..encoder import Encoder
 from ..graph import Graph
 from .pretrained import Pretrained
@@ -40,18 +40,20 @@ def export(
 
 def graph_of(module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], axis: int) -> Graph:
     """A small module's graph, at full precision, for inputs of any size along `axis`."""
-    with tempfile.TemporaryDirectory() as folder:
-        export(module, inputs, [axis], path := Path(folder, "graph.onnx"))
+    with temporary_folder() as folder:
+        export(module, inputs, [axis], path := folder / "graph.onnx")
         return Graph(path.read_bytes())
 
 
 def frozen(pretrained: Pretrained, *, int8: bool = True) -> Encoder:
     """The encoder as it will tag, checked against the original on an input of another length."""
-    table, reader = pretrained.cpu().embeddings, pretrained.reader
+    table, preprocessor = pretrained.cpu().embeddings, pretrained.preprocessor
     # The few features that are far larger than the rest are the same for any input, so random
     # pieces find them, and the result does not depend on the corpus.
-    ids = np.random.default_rng(0).integers(len(table), size=min(_PROBE_PIECES, reader.window))
-    probe = table[[*reader.prefix, *ids.tolist(), *reader.suffix]][None]
+    ids = np.random.default_rng(0).integers(
+        len(table), size=min(_PROBE_PIECES, preprocessor.window)
+    )
+    probe = table[[*preprocessor.prefix, *ids.tolist(), *preprocessor.suffix]][None]
     refusal = f"The encoder {pretrained.name} cannot be converted to ONNX: choose another."
     try:
         graph = _converted(pretrained, probe, int8, axes=(0, 1))
@@ -60,11 +62,8 @@ def frozen(pretrained: Pretrained, *, int8: bool = True) -> Encoder:
         with torch.no_grad():
             expected = pretrained(probe).numpy()
         error = np.linalg.norm(graph(probe.numpy())[0] - expected) / np.linalg.norm(expected)
-    except OSError as cause:
-        raise TreenerError(
-            f"Cannot convert the encoder in {tempfile.gettempdir()} ({cause.strerror}): "
-            "make room there, or set TMPDIR to a folder on a larger disk."
-        ) from cause
+    except TreenerError:
+        raise
     except Exception as cause:
         raise TreenerError(refusal) from cause
     if not error < _LARGEST_ERROR:
@@ -74,14 +73,14 @@ def frozen(pretrained: Pretrained, *, int8: bool = True) -> Encoder:
         embeddings, scales = map(np.concatenate, zip(*parts))
     else:
         embeddings, scales = table.numpy(), np.ones(len(table), np.float32)
-    return Encoder(reader, embeddings, scales, graph, len(pretrained.layers))
+    return Encoder(preprocessor, embeddings, scales, graph, len(pretrained.layers))
 
 
 def _converted(
     pretrained: Pretrained, probe: torch.Tensor, int8: bool, axes: Sequence[int]
 ) -> Graph:
-    with tempfile.TemporaryDirectory() as folder:
-        export(pretrained, {"embedded": probe[:, :7]}, axes, path := Path(folder, "graph.onnx"))
+    with temporary_folder() as folder:
+        export(pretrained, {"embedded": probe[:, :7]}, axes, path := folder / "graph.onnx")
         return Graph(quantised(path, probe.numpy()) if int8 else path.read_bytes())
 
 

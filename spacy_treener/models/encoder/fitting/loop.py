@@ -72,7 +72,9 @@ def computed(
             for words in np.split(row, np.flatnonzero(row == EDGE)):
                 if len(words := words[words != EDGE]):
                     text = np.searchsorted(bounds, words[0], "right") - 1
-                    windows += pretrained.reader.windows(texts[text].only(words - bounds[text]))
+                    windows += pretrained.preprocessor.windows(
+                        texts[text].only(words - bounds[text])
+                    )
         ids = nn.utils.rnn.pad_sequence([torch.from_numpy(w[0]) for w in windows], batch_first=True)
         mask = torch.arange(ids.shape[1]) < torch.tensor([len(w[0]) for w in windows])[:, None]
         embedded = pretrained.embeddings[ids.to(device)]

@@ -25,6 +25,8 @@ class Objective:
     def __init__(self, data: Dataset, labels: Sequence[str]) -> None:
         self.bounds, size = data.tokens.bounds, len(data.tokens)
         self._features = np.pad(word_features(data.tokens), [(0, 1), (0, 0)])
+        #: The words of nodes that a teacher, or the completion of partial annotation, is unsure of.
+        self._is_unknown = np.append(data.supervision.unknown(data.nodes), False)
         numbers = {label: number for number, label in enumerate(labels)}
         gold = sorted((n.start, n.end - 1, numbers[n.label]) for n in data.nodes if n.start < n.end)
         self._first, self._last, self._label = np.array(gold, np.int64).reshape(-1, 3).T
@@ -73,7 +75,14 @@ class Objective:
         )
         found = torch.cat([edges.flatten(), logits.flatten()])
         wanted = torch.cat([tensor(gold_roles).flatten().float(), gold.flatten()])
-        return binary_cross_entropy_with_logits(found, wanted, reduction="sum") / batch.size
+        weights = None
+        if (is_unknown := self._is_unknown[batch.ravel()]).any():
+            # There, what is not in the trees may yet be true.
+            known, labels = tensor(~is_unknown).float(), logits.shape[1]
+            by_span = (known[first] * known[last]).repeat_interleave(labels)
+            weights = torch.cat([known.repeat_interleave(3 * labels), by_span]).maximum(wanted)
+        total = binary_cross_entropy_with_logits(found, wanted, weights, reduction="sum")
+        return total / batch.size
 
     def _spans(
         self,

@@ -13,7 +13,7 @@ from huggingface_hub.utils import logging as hub_logging
 from transformers.models.auto.modeling_auto import MODEL_FOR_MASKED_LM_MAPPING_NAMES
 
 from ....errors import TreenerError
-from ..encoder import Reader
+from ..encoder import Preprocessor
 from ..settings import DEFAULT_ENCODER, EncoderSettings, layers_read
 
 _FIX = f"name a model like BERT, such as {DEFAULT_ENCODER}, or a folder that holds one"
@@ -42,7 +42,7 @@ class Pretrained(torch.nn.Module):
             raise TreenerError(f"The encoder {name} lacks weights such as {missing[0]}: {_FIX}.")
         #: The layers whose output the span scorer reads.
         self.layers = layers_read(depth)
-        self.reader = _reader(name, tokenizer, self.model, settings)
+        self.preprocessor = _preprocessor(name, tokenizer, self.model, settings)
         self.eval()
 
     @property
@@ -70,7 +70,7 @@ def _config(name: str) -> Any:
     raise TreenerError(f"{name} is no text encoder (its model type is {kind}): {_FIX}.")
 
 
-def _reader(name: str, tokenizer: Any, model: Any, settings: EncoderSettings) -> Reader:
+def _preprocessor(name: str, tokenizer: Any, model: Any, settings: EncoderSettings) -> Preprocessor:
     backend = getattr(tokenizer, "backend_tokenizer", None)
     # From a folder without its files, transformers makes a tokenizer of special tokens alone.
     if backend is None or len(tokenizer) <= len(tokenizer.all_special_ids) + 1:
@@ -87,7 +87,7 @@ def _reader(name: str, tokenizer: Any, model: Any, settings: EncoderSettings) ->
     limit = min(tokenizer.model_max_length, positions) - len(prefix) - len(suffix)
     window = min(settings.window, limit)
     context = settings.context * window // settings.window
-    return Reader(backend.to_str(), prefix, suffix, window, context)
+    return Preprocessor(backend.to_str(), prefix, suffix, window, context)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import numpy as np
 import torch
 from thinc.util import get_torch_default_device
 
+from ....util.parallel import cores
 from ...features.dataset import Dataset
 from ...features.view import View
 from ..cache import VectorCache
@@ -43,6 +44,8 @@ class Trainer:
     ) -> None:
         self.name, self.settings, self.seed, self.start = name, settings, seed, start
         self.fine_tune = fine_tune and start is None
+        if torch.get_num_threads() > cores():  # Torch counts the host's cores, even in a container.
+            torch.set_num_threads(cores())
         if start is None:
             self._cache = VectorCache(frozen(Pretrained(name, settings)))
         else:
@@ -67,8 +70,8 @@ class Trainer:
         self, train: Dataset, dev: Dataset | None, labels: Sequence[str], device: torch.device
     ) -> tuple[list[Network], VectorCache]:
         settings, cache, random = self.settings, self._cache, np.random.default_rng(self.seed)
-        texts = cache.encoder.reader.texts(train.tokens)
-        unseen = cache.encoder.reader.texts(dev.tokens) if dev else []
+        texts = cache.encoder.preprocessor.texts(train.tokens)
+        unseen = cache.encoder.preprocessor.texts(dev.tokens) if dev else []
         rows = cache.rows(texts + unseen)[: len(train.tokens)]
         networks = [network.to(device) for network in self._networks(labels, rows)]
         objective = Objective(train, labels)

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from ..pipeline.keys import output_key
+from ..pipeline.pcfg import TreeBuilder
 from ..trees.document import char_nodes
 from ..trees.nodes import Node
-from .component import Component
-from .evaluation import output_key
-from .pcfg import TreeBuilder
 
 
 def marginals(nlp: Language, docs: Sequence[Doc], *, tag: bool = False) -> list[list[Node]]:
@@ -19,7 +18,7 @@ def marginals(nlp: Language, docs: Sequence[Doc], *, tag: bool = False) -> list[
     scores. The Docs are only guaranteed to be annotated afterwards if `tag` is set.
     """
     pipes = [pipe for _, pipe in nlp.pipeline]
-    finders = [pipe for pipe in pipes if isinstance(pipe, Component) and pipe.finds_trees]
+    finders = [pipe for pipe in pipes if getattr(pipe, "finds_trees", False)]
     found, docs = None, list(docs)
     for pipe in pipes:
         if isinstance(pipe, TreeBuilder) and pipe is finders[-1]:

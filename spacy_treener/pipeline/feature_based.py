@@ -13,7 +13,7 @@ from ..util.settings import overridden
 from .component import Component
 
 
-class Featured(Component):
+class FeatureBasedComponent(Component):
     """The base class of the components that fit their own feature extractor."""
 
     def __init__(

@@ -1,16 +1,18 @@
-"""Running a trained pipeline over documents that are to be scored."""
+"""Loading a trained pipeline, and running it over documents that are to be scored."""
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import spacy
 from spacy.language import Language
+from thinc.api import Config
 
 from ..errors import TreenerError
-from ..formats import from_doc
 from ..trees.document import Document
 from ..util.progress import progress
+from .worker import Worker, batches
 
 
 def is_pipeline(name: str) -> bool:
@@ -35,29 +37,24 @@ def load_pipeline(model: str, code: Path | None = None) -> Language:
         ) from error
 
 
-def output_key(nlp: Language) -> str:
-    """The span group that the last of our components writes its trees to; "sc" if none does."""
-    for name, component in reversed(nlp.pipeline):
-        key = getattr(component, "spans_key", None)
-        if key and nlp.get_pipe_meta(name).factory.startswith("treener_"):
-            return key
-    return "sc"
+def from_config(config: Config) -> Language:
+    """The untrained pipeline that a config describes."""
+    try:
+        return spacy.util.load_model_from_config(config, auto_fill=True)
+    except ImportError as error:
+        lang, cause = config["nlp"]["lang"], " ".join(str(error).split())
+        raise TreenerError(f"Cannot use the language {lang!r}: {cause}") from error
 
 
 def predict(nlp: Language, documents: Sequence[Document]) -> tuple[list[Document], float]:
-    """Tag the documents' texts, and return the predictions and the speed in words per second."""
-    key = output_key(nlp)
-    nlp.max_length = max(nlp.max_length, *(len(document.text) for document in documents))
+    """Tag the documents without their nodes, and return the result and the words per second."""
+    worker, predicted, words = Worker(nlp), list[Document](), 0
     # The first call compiles or loads the kernels, so it is left out of the timing.
-    nlp(max((document.text for document in documents), key=len)[:1000])
-    predicted = []
-    words, seconds = 0, 0.0
-    docs = nlp.pipe(document.text for document in documents)
-    for document in progress(documents, "Tagging", unit=" documents"):
-        started = time.perf_counter()
-        doc = next(docs)
-        seconds += time.perf_counter() - started
-        words += len(doc)
-        found = from_doc(doc, key)
-        predicted.append(Document(found.text, found.nodes, id=document.id))
-    return predicted, words / max(seconds, 1e-9)
+    longest = max(documents, key=lambda document: len(document.text))
+    worker.tag([replace(longest, text=longest.text[:1000], nodes=[])])
+    started = time.perf_counter()
+    bare = (replace(own, nodes=[]) for own in progress(documents, "Tagging", unit=" documents"))
+    for tagged, count in map(worker.tag, batches(bare)):
+        predicted += tagged
+        words += count
+    return predicted, words / max(time.perf_counter() - started, 1e-9)

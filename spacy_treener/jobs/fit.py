@@ -1,23 +1,20 @@
 """`spacy_treener.fit`: train our components of a pipeline, and no others."""
 
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from spacy.language import Language
 from spacy.schemas import validate_init_settings
-from spacy.tokens import Doc, DocBin
+from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 
 from ..errors import Losses, TreenerError
-from ..formats import read, to_doc
+from ..formats import to_doc
+from ..pipeline.component import Component
 from ..trees.document import Document
 from ..util.progress import say
-from .component import Component
-
-#: The path of a corpus in any format, a DocBin, or many paths, Documents, Docs or Examples.
-Corpus = str | os.PathLike[str] | DocBin | Iterable[Any]
+from .corpora import Corpus, items_of
 
 
 def fit(nlp: Language, train: Corpus, dev: Corpus | None = None) -> Language:
@@ -51,8 +48,6 @@ def fit(nlp: Language, train: Corpus, dev: Corpus | None = None) -> Language:
     pipes = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Component)]
     if has_ours and not pipes:
         raise TreenerError("All treener components are disabled: enable those that are to learn.")
-    for pipe in pipes:  # A sourced component still knows only the pipeline that it came from.
-        pipe._nlp = nlp
     keys = list(dict.fromkeys(pipe._reader().spans_key for pipe in pipes if pipe.finds_trees))
     losses = Losses()
     examples, held = (
@@ -82,29 +77,9 @@ def _examples(nlp: Language, corpus: Any, keys: list[str], losses: Losses) -> It
 
     The pipeline tokenises their texts, as it will in use, unless they are Examples already.
     """
-    if isinstance(corpus, Example):
-        yield corpus
-    elif isinstance(corpus, Doc):
-        yield Example(nlp.tokenizer(corpus.text), corpus)
-    elif isinstance(corpus, Document):
-        gold = to_doc(corpus, nlp, keys[-1], losses)
-        for key in set(keys) - set(gold.spans):
-            gold.spans[key] = list(gold.spans[keys[-1]])
-        yield Example(nlp.tokenizer(corpus.text), gold)
-    elif isinstance(corpus, DocBin):
-        yield from _examples(nlp, corpus.get_docs(nlp.vocab), keys, losses)
-    elif isinstance(corpus, (str, os.PathLike)):
-        documents = read(os.fspath(corpus), losses=losses, spans_key=keys[-1])
-        yield from _examples(nlp, documents, keys, losses)
-    elif isinstance(corpus, Iterable) and not isinstance(corpus, (dict, bytes)):
-        for item in corpus:
-            if isinstance(item, tuple) and any(isinstance(part, dict) for part in item):
-                raise TreenerError(
-                    "fit takes no (text, annotations) pairs: make each an Example with "
-                    "Example.from_dict(nlp.make_doc(text), annotations)."
-                )
-            yield from _examples(nlp, item, keys, losses)
-    else:
-        raise TreenerError(
-            f"fit takes paths, Documents, Docs or Examples, not the type {type(corpus).__name__}."
-        )
+    for item in items_of(corpus, "fit", nlp.vocab, losses=losses, spans_key=keys[-1]):
+        if isinstance(item, Document):
+            item = to_doc(item, nlp, keys[-1], losses)
+            for key in set(keys) - set(item.spans):
+                item.spans[key] = list(item.spans[keys[-1]])
+        yield Example(nlp.tokenizer(item.text), item) if isinstance(item, Doc) else item

@@ -1,0 +1,62 @@
+"""The many forms in which the Python functions take a corpus."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from spacy.tokens import Doc, DocBin
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from ..errors import TreenerError
+from ..formats import from_doc, read
+from ..training.examples import with_gold
+from ..trees.document import Document
+
+#: The path of a corpus in any format, a DocBin, or many paths, Documents, Docs or Examples.
+Corpus = str | os.PathLike[str] | DocBin | Iterable[Any]
+
+
+def items_of(
+    corpus: Any, caller: str, vocab: Vocab | None = None, *, texts: bool = False, **reading: Any
+) -> Iterator[Document | Doc | Example]:
+    """Yield a corpus's items one by one, reading its files.
+
+    Args:
+        corpus: A `Corpus`, or a single item.
+        caller: The name of the function that the user called.
+        vocab: For the Docs of a DocBin.
+        texts: Whether the strings in a list are texts, rather than paths.
+        **reading: Options of `read`.
+    """
+    if isinstance(corpus, (Document, Doc, Example)):
+        yield corpus
+    elif isinstance(corpus, DocBin):
+        yield from corpus.get_docs(Vocab() if vocab is None else vocab)
+    elif isinstance(corpus, (str, os.PathLike)):
+        yield from read(os.fspath(corpus), **reading)
+    elif isinstance(corpus, tuple) and any(isinstance(part, dict) for part in corpus):
+        raise TreenerError(
+            f"{caller} takes no (text, annotations) pairs: make each an Example with "
+            "Example.from_dict(nlp.make_doc(text), annotations)."
+        )
+    elif isinstance(corpus, Iterable) and not isinstance(corpus, (dict, bytes)):
+        for item in corpus:
+            item = Document(item) if texts and isinstance(item, str) else item
+            yield from items_of(item, caller, vocab, texts=texts, **reading)
+    else:
+        raise TreenerError(
+            f"{caller} takes {'strings, ' * texts}paths, Documents, Docs or Examples, not the type "
+            f"{type(corpus).__name__}."
+        )
+
+
+def documents_in(corpus: Any, caller: str, **options: Any) -> Iterator[Document]:
+    """The same as Documents. Unless they are `texts`, unannotated Docs are left out."""
+    for item in items_of(corpus, caller, **options):
+        if isinstance(item, Document):
+            yield item
+            continue
+        example = item if isinstance(item, Example) else Example(item, item)
+        if options.get("texts") or with_gold([example], "sc"):
+            yield from_doc(example.reference)

@@ -1,0 +1,163 @@
+"""A loaded pipeline that tags documents. Every option is an argument, so it can be shared."""
+
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from ..errors import TreenerError
+from ..formats.words import on_characters
+from ..pipeline.component import Component
+from ..pipeline.keys import output_key
+from ..pipeline.pcfg import TreeBuilder
+from ..training.examples import on_tokens
+from ..trees.attributes import get_attributes, moved, set_attributes
+from ..trees.document import Document, align, char_nodes, set_group
+from ..trees.nodes import Node, nest
+from ..util.batches import batched
+
+#: The span group for the nodes that a document already has, and that are to be kept.
+_EXISTING = "treener_existing"
+_BATCH_DOCUMENTS, _BATCH_CHARACTERS, _FIRST_CHARACTERS = 1000, 120_000, 4000
+# In a memory zone spaCy caches nothing, which slows it down. So the first words that a process
+# meets, among them all the common ones, are kept, and only the later ones are freed.
+_WORDS_KEPT = 200_000
+
+
+def batches(documents: Iterable[Document], *, growing: bool = False) -> Iterator[list[Document]]:
+    """Batches that depend on the input alone, and so not on the number of processes.
+
+    `growing` ones start small, so that a slow pipeline keeps every process busy on a short input.
+    """
+    limits, first = (_BATCH_DOCUMENTS, _BATCH_CHARACTERS), _FIRST_CHARACTERS if growing else None
+    return batched(documents, *limits, lambda document: len(document.text), first)
+
+
+class Worker:
+    def __init__(self, nlp: Language) -> None:
+        self.nlp, self.key, self._lock = nlp, output_key(nlp), threading.Lock()
+        self._kept = len(nlp.vocab) + _WORDS_KEPT
+        #: What the writers need to know.
+        self.options: dict[str, Any] = {"lang": nlp.lang, "spans_key": self.key}
+        self._builders = [name for name, pipe in nlp.pipeline if isinstance(pipe, TreeBuilder)]
+        self._components = {getattr(pipe, "components_key", None) for _, pipe in nlp.pipeline}
+        # The input's groups go to the pipeline, except those that it makes itself. The input's own
+        # trees go only to a component that asks for them before any are made.
+        asked, made = set[str](), set[str]()
+        for _, pipe in nlp.pipeline:
+            if isinstance(pipe, Component):
+                asked |= set(pipe._reads()) - (made & {self.key})
+            made.add(getattr(pipe, "source_key", None) or getattr(pipe, "key", ""))
+        self._withheld = (made | {self.key}) - asked
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Hold the pipeline for one batch, since a memory zone is not a thread's own."""
+        with self._lock:
+            is_full = len(self.nlp.vocab) > self._kept
+            with self.nlp.memory_zone() if is_full else nullcontext():
+                yield
+
+    def tag(
+        self,
+        documents: Sequence[Document],
+        *,
+        threshold: float | None = None,
+        keep: bool = False,
+        with_tokens: bool = False,
+    ) -> tuple[list[Document], int]:
+        """Return the documents with the model's trees, and the number of their tokens.
+
+        Args:
+            documents: One batch. Their texts, ids and fields are not changed.
+            threshold: The tree builder's threshold, in place of its own.
+            keep: Whether their nodes are constraints, if the model takes any.
+            with_tokens: Whether to give the pipeline's tokens to those that have none.
+        """
+        settings: dict[str, dict[str, Any]] = {n: {"threshold": threshold} for n in self._builders}
+        for name in self._builders[-1:] if keep else ():
+            settings[name]["constraints_key"] = _EXISTING
+        with self.turn():
+            docs = list(map(self.doc, documents))
+            exact = list(map(_constrain, docs, documents)) if keep else []
+            given = [dict(doc.spans.data) for doc in docs]
+            docs = list(self.nlp.pipe(docs, component_cfg=settings))
+            tagged = [self._tagged(*own, with_tokens) for own in zip(documents, docs, given)]
+            return list(map(_restored, tagged, exact)) or tagged, sum(map(len, docs))
+
+    def doc(self, document: Document) -> Doc:
+        """The Doc that the pipeline is to annotate, with the document's fields and span groups."""
+        try:
+            doc = self.nlp.tokenizer(document.text)  # Unlike `make_doc`, it takes any length.
+        except UnicodeEncodeError as error:
+            raise TreenerError(
+                f"{document.place or 'A text'}: the text has half a character (a lone surrogate). "
+                "Remove it."
+            ) from error
+        if document.meta:
+            doc.user_data["meta"] = document.meta
+        if document.groups or self.key not in self._withheld:
+            for key, nodes in {**document.groups, self.key: document.nodes}.items():
+                if key not in self._withheld:
+                    _give(doc, key, replace(document, nodes=nodes, groups={}))
+        return doc
+
+    def _tagged(
+        self, document: Document, doc: Doc, given: dict[str, Any], with_tokens: bool
+    ) -> Document:
+        # The components are the trees' innermost nodes, and are not written twice.
+        keys = [key for key in doc.spans if key not in self._components and key != self.key]
+        made = [key for key in keys if doc.spans[key] is not given.get(key)]
+        found = Document(doc.text, groups={key: char_nodes(doc, key) for key in made})
+        found.nodes = char_nodes(doc, self.key)
+        if self.key not in doc.spans:
+            found.nodes = [Node(ent.start_char, ent.end_char, ent.label_) for ent in doc.ents]
+        for key in (*made, self.key):
+            found.attributes |= get_attributes(doc, key)
+        tokens = document.tokens
+        if (text := found.text) != document.text:  # A few tokenizers rewrite it.
+            from ..evaluation.projection import project
+
+            found = moved(found, lambda own: project(own, text, document.text), with_groups=True)
+        elif with_tokens and tokens is None:
+            tokens = _words(doc)
+        others = {key: nodes for key, nodes in document.groups.items() if key != self.key}
+        kept = moved(replace(document, nodes=[], groups=others), list).attributes
+        changes = {"groups": others | found.groups, "attributes": kept | found.attributes}
+        return replace(document, nodes=found.nodes, tokens=tokens, **changes)  # type: ignore[arg-type]
+
+
+def _words(doc: Doc) -> list[tuple[int, int]]:
+    return [(token.idx, token.idx + len(token)) for token in doc if not token.is_space]
+
+
+def _give(doc: Doc, key: str, document: Document) -> Document:
+    """Set a document's nodes as a span group, and return them as widened to the Doc's tokens."""
+    words = _words(doc) if document.nodes and doc.text == document.text else []
+
+    def widened(nodes: list[Node]) -> list[Node]:
+        return on_characters(align(nodes, words), words)
+
+    document = moved(document, widened)
+    set_group(doc, key, on_tokens(doc, document.nodes, with_scores=True))
+    set_attributes(doc, key, document.attributes)
+    return document
+
+
+def _constrain(doc: Doc, document: Document) -> dict[Any, Node]:
+    """Give a Doc the document's nodes as constraints, and return each by what it has become."""
+    # The score field carries each node's number through the alignment.
+    numbered = [node._replace(score=number) for number, node in enumerate(document.nodes)]
+    widened = nest(_give(doc, _EXISTING, replace(document, nodes=numbered, groups={})).nodes)
+    return {node[:3]: document.nodes[int(node.score or 0)] for node in widened}
+
+
+def _restored(tagged: Document, exact: dict[Any, Node]) -> Document:
+    """Put back the user's nodes as they were, so that none is taken for a new one."""
+    attributes = {exact.get(key, key)[:3]: own for key, own in tagged.attributes.items()}
+    nodes = [exact.get(node[:3], node) for node in tagged.nodes]
+    return replace(tagged, nodes=nodes, attributes=attributes)
