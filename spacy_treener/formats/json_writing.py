@@ -14,6 +14,8 @@ from .words import blank, on_words, split_tokens
 Record = dict[str, Any]
 Shape = Callable[[Document, Options, Losses], Record | None]
 
+_encode = json.JSONEncoder(ensure_ascii=False, default=str).encode
+
 
 def writer(shape: Shape, *, array: bool = False) -> Callable[..., None]:
     """Write one record a line, inside an array if asked."""
@@ -22,7 +24,7 @@ def writer(shape: Shape, *, array: bool = False) -> Callable[..., None]:
         before = "[\n"
         for document in documents:
             if (record := shape(document, options, lost)) is not None:
-                line = json.dumps(record, ensure_ascii=False, default=str)
+                line = _encode(record)
                 file.write(before + line if array else line + "\n")
                 before = ",\n"
         if array:
@@ -51,18 +53,22 @@ def _described(spans: list[Record], nodes: Sequence[Node], document: Document) -
 
 
 def _spans(document: Document, nodes: Sequence[Node]) -> list[Record]:
+    text = document.text
     spans = [
-        _present(start=start, end=end, label=label, text=document.text[start:end], score=score)
+        {"start": start, "end": end, "label": label, "text": text[start:end]}
+        if score is None
+        else {"start": start, "end": end, "label": label, "text": text[start:end], "score": score}
         for start, end, label, score in nodes
     ]
     return _described(spans, nodes, document)
 
 
 def _sents(document: Document) -> list[Record] | None:
-    starts = document.sentences or []
+    if not (starts := document.sentences):
+        return None
     ends = [*starts[1:], len(document.text)]
     lengths = [len(document.text[start:end].rstrip()) or 1 for start, end in zip(starts, ends)]
-    return [{"start": start, "end": start + n} for start, n in zip(starts, lengths)] or None
+    return [{"start": start, "end": start + n} for start, n in zip(starts, lengths)]
 
 
 def _groups(document: Document) -> Record:
@@ -74,12 +80,14 @@ def _base(document: Document, **fields: Any) -> Record:
 
 
 def native(document: Document, options: Options, losses: Losses) -> Record:
-    return _base(
-        document,
+    return _present(
+        id=document.id,
+        text=document.text,
         spans=_spans(document, document.nodes),
-        groups=_groups(document) or None,
+        groups=_groups(document) if document.groups else None,
         tokens=document.tokens,
         sents=_sents(document),
+        meta=document.meta or None,
     )
 
 

@@ -17,6 +17,11 @@ _CLOSING_TAG = re.compile(r"</[^\W\d][\w.:-]*\s*>")
 _NAME = re.compile(r"[^\W\d][\w .#/()-]{0,29}|")
 # What a spreadsheet would run as a formula, or what already looks guarded against that.
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+@-])")
+_QUOTED = re.compile(r'[",\r\n]')
+#: Any text that needs quotes or a guard matches this, and little else does.
+_SPECIAL = re.compile(rf"^[\s'=+@-]|{_QUOTED.pattern}")
+#: How many groups of rows are spooled at a time.
+_BLOCK = 200
 
 
 class _Layout(NamedTuple):
@@ -46,17 +51,19 @@ def _unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def _rows(
+def split_rows(
     lines: Iterable[tuple[int, str]], delimiter: str
 ) -> Iterator[tuple[int, list[str] | None, bool]]:
     """Each row's line, its cells (`None` if broken), and whether its quotes needed mending."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LENGTH))
     taken: list[tuple[int, str]] = []
 
+    padding = " \t".replace(delimiter, "")
+
     def feed() -> Iterator[str]:
         for numbered in lines:
             taken.append(numbered)
-            yield numbered[1].rstrip(" \t".replace(delimiter, "")) + "\n"
+            yield numbered[1].rstrip(padding) + "\n"
 
     reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True, strict=True)
     while True:
@@ -68,7 +75,7 @@ def _rows(
         except csv.Error:
             yield taken[0][0], _mended(taken[0][1], delimiter) if len(taken) == 1 else None, True
         else:
-            if any(cell.strip() for cell in cells):
+            if any(map(str.strip, cells)):
                 yield taken[0][0], cells, False
 
 
@@ -89,7 +96,7 @@ def _mended(line: str, delimiter: str) -> list[str] | None:
 
 
 def _sample(source: Source, delimiter: str) -> list[tuple[int, list[str]]]:
-    rows = islice(_rows(enumerate(source.head, 1), delimiter), 200)
+    rows = islice(split_rows(enumerate(source.head, 1), delimiter), 200)
     return [(n, cells) for n, cells, _ in rows if cells and not cells[0].startswith("sep=")]
 
 
@@ -98,6 +105,10 @@ def _width(rows: list[tuple[int, list[str]]]) -> tuple[int, float]:
     counts = Counter(len(cells) for _, cells in rows)
     width = max(counts, key=lambda width: (counts[width], width), default=1)
     return width, counts[width] / max(len(rows), 1)
+
+
+def delimiter_of(source: Source) -> str:
+    return _layout(source).delimiter
 
 
 def _layout(source: Source) -> _Layout:
@@ -216,7 +227,8 @@ def numbered(source: Source) -> Iterator[tuple[int, Document]]:
                     f"tables have tags in column {other}, which is not the text (--text-column)"
                 )
                 note(source.losses, reason, source.name)
-    for number, cells, mended in _rows(source.lines(), layout.delimiter):
+    key = next((n for n in names if n.lower() == "id" and n != names[layout.text]), "")
+    for number, cells, mended in split_rows(source.lines(), layout.delimiter):
         if number < layout.start:
             if not (layout.has_header and number == layout.start - 1):
                 note(source.losses, "lines above the table left out", source.place(number))
@@ -230,13 +242,14 @@ def numbered(source: Source) -> Iterator[tuple[int, Document]]:
             note(source.losses, "rows recovered: quotes were not doubled", source.place(number))
         meta = dict(zip(names, map(_unguarded, cells)))
         text = meta.pop(names[layout.text])
-        key = next((name for name in meta if name.lower() == "id"), None)
-        name = meta.pop(key) if key else None
+        name = meta.pop(key, None)
         yield number, Document(text, id=name or None, meta=meta, place=source.place(number))
 
 
 def fields(document: Document, taken: Sequence[str]) -> dict[str, Any]:
     """A document's public fields as cells, renamed where the table uses the name itself."""
+    if not document.meta:
+        return {}
     public = {name: value for name, value in document.meta.items() if not str(name).startswith("_")}
     return as_cells(public, taken, "meta")
 
@@ -253,13 +266,44 @@ def as_cells(values: dict[str, Any], taken: Container[str], prefix: str) -> dict
     }
 
 
-def write_rows(rows: Iterable[dict[str, Any]], first: Iterable[str], file: TextIO) -> None:
-    """Write the columns `first`, which may grow as the rows come, and then every other."""
-    names: dict[str, None] = {}
+def cell(value: Any) -> str:
+    """A value as the csv module would write it, guarded against being run as a formula."""
+    if type(value) is str and not _SPECIAL.search(value):
+        return value
+    text = "" if value is None else str(_guarded(value))
+    return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
+
+
+#: Rows that end alike: the first columns of each as CSV, and the values that they share.
+Rows = tuple[list[str], dict[str, Any]]
+
+
+def write_rows(rows: Iterable[dict[str, Any]], first: Sequence[str], file: TextIO) -> None:
+    """Write the columns `first`, and then every other that some row has."""
+
+    def split(row: dict[str, Any]) -> Rows:
+        rest = dict(row)
+        return [",".join(cell(rest.pop(name, "")) for name in first)], rest
+
+    write_lines(map(split, rows), first, file)
+
+
+def write_lines(
+    rows: Iterable[Rows], first: Sequence[str], file: TextIO, early: Iterable[str] = ()
+) -> None:
+    """Write the columns `first`, then `early`, which may grow as the rows come, then any other."""
+    seen: dict[str, Any] = {}
+    remaining = iter(rows)
     with Spool() as spool:
-        for row in rows:
-            names.update(dict.fromkeys(row))
-            spool.append(row)
-        names, writer = dict.fromkeys(first) | names, csv.writer(file)
-        writer.writerow(map(_guarded, names))
-        writer.writerows([_guarded(row.get(name, "")) for name in names] for row in spool)
+        while block := list(islice(remaining, _BLOCK)):
+            for _, values in block:
+                seen |= values
+            spool.append(block)
+        names = dict.fromkeys([*early, *seen])
+        file.write(",".join(map(cell, [*first, *names])) + "\r\n")
+        for block in spool:
+            parts = []
+            for starts, values in block:
+                end = "".join(["," + cell(values.get(name)) for name in names]) + "\r\n"
+                parts += [end.join(starts), end]
+            file.write("".join(parts))

@@ -3,19 +3,29 @@
 import gzip
 import io
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TextIO
 
 from ..errors import Losses, TreenerError
 from ..trees.document import Document
-from ..trees.nodes import nest
+from ..trees.nodes import is_tree, nest
 from ..util.files import replacing
 from . import attributes, catalog
 from .options import Options
 from .source import note
+
+_LABEL = itemgetter(2)
+#: What a format may be unable to hold: its name in messages, and whether a document has it.
+_PARTS: dict[str, tuple[str, Callable[[Document], bool]]] = {
+    "id": ("id", lambda d: d.id is not None),
+    "meta": ("other fields", lambda d: any(not str(name).startswith("_") for name in d.meta)),
+    "scores": ("scores", lambda d: any(node.score is not None for node in d.nodes)),
+    "groups": ("other span groups", lambda d: any(d.groups.values())),
+}
 
 
 def write(
@@ -146,22 +156,18 @@ def check_target(path: Path, format: str) -> None:
 def fitted(document: Document, format: str, losses: Losses) -> Document:
     """Check a document's nodes, and count what `format` cannot hold of it."""
     keeps, place = catalog.FORMATS[format].keeps, document.place
-    for node in document.nodes:
+    nodes = document.nodes
+    is_ready = is_tree(nodes, len(document.text)) and all(map(_LABEL, nodes))
+    for node in () if is_ready else nodes:
         if not (0 <= node.start <= node.end <= len(document.text) and node.label):
             raise TreenerError(
                 f"{place or 'A document'}: {node} has no label or lies outside the text."
             )
-    has = {
-        "id": document.id is not None,
-        "meta": any(not str(name).startswith("_") for name in document.meta),
-        "scores": any(node.score is not None for node in document.nodes),
-        "groups": any(document.groups.values()),
-    }
-    for what, title in zip(has, ("id", "other fields", "scores", "other span groups")):
-        if has[what] and what not in keeps:
+    for what, (title, has) in _PARTS.items():
+        if what not in keeps and has(document):
             note(losses, f"documents lose their {title}, which {format} cannot hold")
     if document.attributes and "attributes" not in keeps:
         attributes.count_lost(document, "links" in keeps, losses)
-    if "crossing" in keeps:
+    if is_ready or "crossing" in keeps:
         return document
     return replace(document, nodes=nest(document.nodes, None, losses, place))

@@ -1,5 +1,6 @@
 """Labelled spans in preorder: the flat form of an entity tree."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, groupby
@@ -51,7 +52,10 @@ def nest(
 
     Of two spans that cross, the longer is kept; of two equally long, the earlier.
     """
-    listed = preorder(nodes, order)
+    listed = list(nodes)
+    if not order and is_tree(listed):
+        return listed
+    listed = preorder(listed, order)
     filled = [node for node in listed if node.start < node.end]
     distinct: dict[tuple[int, int, str], Node] = {}
     for node in filled:
@@ -64,6 +68,22 @@ def nest(
         losses.add("dropped: repeats another span", place, len(filled) - len(distinct))
         losses.add("dropped: crosses a longer or earlier span", place, len(distinct) - len(kept))
     return kept
+
+
+def is_tree(nodes: Iterable[Node], length: float = math.inf) -> bool:
+    """Whether nodes are in preorder within `length`, and none is empty, repeated or crossing."""
+    above: list[tuple[int, float, str]] = [(0, length, "")]
+    at = 0
+    for start, end, label, _ in nodes:
+        if not at <= start < end <= length:
+            return False
+        while above[-1][1] <= start:
+            above.pop()
+        key, at = (start, end, label), start
+        if end > above[-1][1] or (end == above[-1][1] and key in above):
+            return False
+        above.append(key)
+    return True
 
 
 def _cross(nodes: Sequence[Node]) -> bool:

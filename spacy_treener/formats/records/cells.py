@@ -41,16 +41,17 @@ def _records(source: Source) -> Iterator[tuple[int, Any]]:
     for line, document in table.numbered(source):
         record: dict[str, Any] = {"id": document.id}
         fields = {}
-        has_span_columns = {"end", "label"} <= set(map(str.lower, document.meta))
         for name, cell in document.meta.items():
-            if _holds_spans(cell):
+            is_list = "[" in cell
+            if is_list and _holds_spans(cell):
                 record[name] = _value(cell)
             elif name in ("annotation_id", "annotator"):
                 record[name] = cell
             else:
                 fields[name] = cell
-                is_offset = name.lower() == "start" and cell.isdigit() and has_span_columns
-                if is_offset or looks_annotated(cell) or looks_annotated(_value(cell)):
+                is_offset = name.lower() == "start" and cell.isdigit()
+                is_offset = is_offset and {"end", "label"} <= set(map(str.lower, document.meta))
+                if is_offset or looks_annotated(cell) or (is_list and looks_annotated(_value(cell))):
                     reason = f"rows have annotation in the column {name[:40]!r} that is not read"
                     note(source.losses, reason, document.place)
         key = source.options.text_column or "text"

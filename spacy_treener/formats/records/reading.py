@@ -19,6 +19,8 @@ from .tag_lists import TagLists, on_token_objects
 _IDS = ("id", "sent_id", "doc_id", "doc_key", "sourceid")
 _WORDS = ("tokens", "words", "tokenized_text")
 _QUOTES = ("name", "word", "mention", "surface", "value", "quote")
+#: Fields that change how a record is read, whatever they hold.
+_TELLING = ("answer", "annotation_id", "children")
 #: How many records of a pipe are buffered to guess from. A file is read twice instead.
 _SAMPLE = 1000
 
@@ -42,10 +44,14 @@ def read(source: Source, values: Values = json_stream.values) -> Iterator[Docume
 
     counting = Counting(source, sample)
     while True:
-        ahead.extend(islice(drafts, not ahead))
         if not ahead:
-            return
+            if (draft := next(drafts, None)) is None:
+                return
+            ahead.append(draft)
         draft = ahead[0]
+        if not draft.spans:
+            yield ahead.popleft().document
+            continue
         try:
             groups = {key: counting.nodes(draft, found) for key, found in draft.spans.items()}
         except Fault as fault:
@@ -92,9 +98,23 @@ class _Drafts:
     def of(self, values: Values) -> Iterator[Draft]:
         for line, value in values(self._source):
             try:
-                yield from self._drafts(value, line)
+                if self._is_plain(value):
+                    document = Document(value.pop("text"))
+                    self._describe(document, value, line)
+                    yield Draft(document, {}, line, "", False, None)
+                else:
+                    yield from self._drafts(value, line)
             except Fault as fault:
                 raise self._source.error(line, str(fault)) from None
+
+    def _is_plain(self, value: Any) -> bool:
+        """Whether a value is only a text with fields, as in a corpus to tag. Those read quickly."""
+        if type(value) is not dict or type(value.get("text")) is not str or self._is_flat_export:
+            return False
+        for key, field in value.items():
+            if key in _TELLING or type(field) is list or (type(field) is dict and key != "meta"):
+                return False
+        return self._source.options.text_column in (None, "text")
 
     def _text_key(self, record: Record) -> str | None:
         wanted = self._source.options.text_column
@@ -173,10 +193,11 @@ class _Drafts:
     def _describe(self, document: Document, record: Record, line: int) -> None:
         """Set the document's sentences, id and fields from what is left of its record."""
         source = self._source
-        if first_key(record, ("sents",), list) and (at := _ranges(record["sents"], document.text)):
+        sents = record.get("sents")
+        if isinstance(sents, list) and (at := _ranges(sents, document.text)):
             document.sentences = [start for start, _ in at]
             del record["sents"]
-        if key := first_key(record, _IDS, str | int):
+        if key := first_key(record, _IDS, (str, int)):
             document.id = str(record.pop(key)) or None
         if record.get("id", "") is None:
             del record["id"]

@@ -45,9 +45,10 @@ class Span(NamedTuple):
 
 def first_key(record: Record, names: Sequence[str], kind: Any = object) -> str | None:
     """The first of `names` under which the record has a value of this kind."""
-    return next(
-        (n for n in names if record.get(n) is not None and isinstance(record[n], kind)), None
-    )
+    for name in names:
+        if name in record and record[name] is not None and isinstance(record[name], kind):
+            return name
+    return None
 
 
 def integer(value: Any) -> int:
