@@ -16,6 +16,7 @@ from ..errors import Losses, TreenerError
 from ..trees.attributes import moved
 from ..trees.document import Document
 from ..trees.nodes import Node, depths, nest, preorder
+from ..util.temporary import temporary_writes
 from . import archive, brackets, catalog, folders, inline, phrases
 from .options import Options
 from .order import StackingOrder
@@ -118,7 +119,7 @@ def documents_of(given: Source, format: str | None, raw: bool) -> Iterator[Docum
     with ExitStack() as stack:
         if piped and _needs_a_file(piped, format, raw):
             path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
-            with path.open("wb") as copy:
+            with temporary_writes(), path.open("wb") as copy:
                 copy.writelines(piped.blocks())
             piped = None
 

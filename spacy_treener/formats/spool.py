@@ -5,6 +5,8 @@ import tempfile
 from collections.abc import Iterator
 from typing import Any
 
+from ..util.temporary import temporary_writes
+
 
 class Spool:
     """A list in an unnamed temporary file: append everything, then iterate."""
@@ -17,12 +19,15 @@ class Spool:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._file.close()
+        with temporary_writes():
+            self._file.close()
 
     def append(self, item: Any) -> None:
-        pickle.dump(item, self._file)
+        with temporary_writes():
+            pickle.dump(item, self._file)
         self._count += 1
 
     def __iter__(self) -> Iterator[Any]:
-        self._file.seek(0)
+        with temporary_writes():
+            self._file.seek(0)
         return (pickle.load(self._file) for _ in range(self._count))

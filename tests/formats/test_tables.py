@@ -1,12 +1,16 @@
 """Tables of texts, tables of words and tags, and workbooks are each read as what they are."""
 
+import csv
 import datetime
+import io
+import random
 import zipfile
 
 import openpyxl
 import pytest
 
 from spacy_treener import Losses, TreenerError, read, write
+from spacy_treener.formats import table
 
 
 def spans(documents):
@@ -159,3 +163,12 @@ def test_a_workbook_expands_no_entities(workbook, tmp_path):
             changed.writestr(name, sound.read(name).replace(b"<worksheet", declared))
     with pytest.raises(TreenerError, match="b.xlsx: is a damaged workbook"):
         list(read(tmp_path / "b.xlsx"))
+
+
+def test_cells_are_quoted_as_the_csv_module_quotes_them():
+    rng = random.Random(0)
+    values = ["".join(rng.choices("a,\"\r\n '=-\t", k=rng.randint(0, 3))) for _ in range(500)]
+    values += [None, 1, -2.5, True]
+    expected = io.StringIO(newline="")
+    csv.writer(expected).writerow(table.guarded_cells(values))
+    assert ",".join(map(table.cell, values)) + "\r\n" == expected.getvalue()

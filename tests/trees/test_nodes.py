@@ -1,3 +1,4 @@
+import random
 from itertools import combinations
 
 from hypothesis import given
@@ -5,7 +6,16 @@ from hypothesis import strategies as st
 from support import trees
 
 from spacy_treener.errors import Losses
-from spacy_treener.trees.nodes import Node, acyclic_order, components, depths, label_order, nest
+from spacy_treener.trees.nodes import (
+    Node,
+    acyclic_order,
+    components,
+    depths,
+    is_tree,
+    label_order,
+    nest,
+    preorder,
+)
 from spacy_treener.trees.representations import REPRESENTATIONS, decode
 
 
@@ -70,3 +80,18 @@ def test_each_representation_tags_the_papers_example_in_its_own_way():
         "parent-node": ["kind^func", "filler^func", "name^town"],
         "parent-node-filler": ["kind^func", "filler", "name^town"],
     }
+
+
+def test_is_tree_agrees_with_a_check_of_every_pair():
+    rng, verdicts = random.Random(0), set()
+    for _ in range(3000):
+        edges = (sorted(rng.choices(range(6), k=2)) for _ in range(rng.randint(0, 4)))
+        nodes = [Node(start, end, rng.choice("ab")) for start, end in edges]
+        nodes = preorder(nodes) if rng.random() < 0.8 else nodes
+        expected = all(node.start < node.end <= 4 for node in nodes) and all(
+            a != b and a.start <= b.start and (b.end <= a.end or a.end <= b.start)
+            for a, b in combinations(nodes, 2)
+        )
+        assert is_tree(nodes, 4) == expected
+        verdicts.add(expected)
+    assert verdicts == {True, False}

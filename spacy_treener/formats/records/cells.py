@@ -51,7 +51,11 @@ def _records(source: Source) -> Iterator[tuple[int, Any]]:
                 fields[name] = cell
                 is_offset = name.lower() == "start" and cell.isdigit()
                 is_offset = is_offset and {"end", "label"} <= set(map(str.lower, document.meta))
-                if is_offset or looks_annotated(cell) or (is_list and looks_annotated(_value(cell))):
+                if (
+                    is_offset
+                    or looks_annotated(cell)
+                    or (is_list and looks_annotated(_value(cell)))
+                ):
                     reason = f"rows have annotation in the column {name[:40]!r} that is not read"
                     note(source.losses, reason, document.place)
         key = source.options.text_column or "text"
