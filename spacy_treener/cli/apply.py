@@ -24,6 +24,7 @@ def apply(
         ),
     ],
     to: options.To = None,
+    row: options.Row = None,
     n_process: Annotated[
         int, typer.Option(min=1, metavar="N", help="Tag in this many processes.")
     ] = 1,
@@ -55,6 +56,7 @@ def apply(
     from ..jobs.shards import apply_to_folder
     from ..jobs.tagging import Job
 
+    options.check_row(row, to, output)
     piped = str(output) == "-"
     if not piped and str(input) != "-" and output.resolve().is_relative_to(input.resolve()):
         raise TreenerError(f"{output} is the input, or lies in it. Give another name.")
@@ -68,7 +70,7 @@ def apply(
         )
     if scheduler and n_process > 1:
         raise TreenerError("--n-process and --scheduler exclude each other: start more workers.")
-    job, started = Job(model, to or "", strict, code), time.perf_counter()
+    job, started = Job(model, to or "", strict, code, row=row), time.perf_counter()
     if by_file:
         tally = apply_to_folder(
             job, input, output, n_process=n_process, scheduler=scheduler, **reading

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Losses, TreenerError
-from ..formats import catalog, docbin, write
+from ..formats import catalog, docbin, entry_table, write
 from ..formats.options import FOR_WRITING, Options
 from ..formats.reading import documents_of, opened
-from ..formats.writing import check_target, format_for, text_output
+from ..formats.writing import check_target, format_for, is_workbook, suffix_of, text_output
 from ..trees.document import Document
 from ..util.files import replacing
 from ..util.parallel import in_order
@@ -37,6 +37,9 @@ def apply(
 ) -> Tally:
     """Tag `input`, which is in `format`. A job without a format takes the output's."""
     tally, options = Tally(Losses(strict=job.strict)), reading_options(format, reading)
+    if job.format == "table" or (not job.format and suffix_of(output) == ".xlsx"):
+        options = for_table(job, options)
+    job = replace(job, with_entries=options.as_printed)
     if str(input) == "-" and sys.stdin.isatty():
         _stream(job, _typed(), output, 0, options, tally)
         return tally
@@ -52,7 +55,7 @@ def apply(
             def run(given: Iterable[list[Document]]) -> Iterator[Result]:
                 return _shown(in_order(executor, partial(run_around, job), given, 4 * n_process))
 
-            in_place.tag(source, kept, output, run, tally)
+            in_place.tag(job, source, kept, output, run, tally)
     return tally
 
 
@@ -61,6 +64,15 @@ def reading_options(format: str | None, reading: dict[str, Any]) -> Options:
     if format:
         catalog.named(format, "read")
     return replace(Options.of(reading), unannotated=True, unwrap=True)
+
+
+def for_table(job: Job, options: Options) -> Options:
+    """A model that finds entries gets the lines as printed, unless the user has chosen a unit."""
+    return (
+        replace(options, as_printed=True)
+        if not options.unit and worker(job).finds_entries
+        else options
+    )
 
 
 def _stream(
@@ -126,6 +138,9 @@ def write_batches(
                     ) from error
                 if str(path) == "-":
                     file.flush()
+    elif job.format == "table":
+        with replacing(path) if is_workbook(path, "table") else text_output(path) as target:
+            entry_table.write_blocks(outputs(), target, tally.losses)
     elif job.format == "spacy":
         with replacing(path) as fresh:
             docs = docbin.packed([], Options(), tally.losses)

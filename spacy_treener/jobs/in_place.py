@@ -5,11 +5,12 @@ from pathlib import Path
 
 from ..errors import Losses
 from ..formats import catalog
+from ..formats.markup.links import Forms
 from ..formats.reading import taggable_format
 from ..formats.source import Source
 from ..formats.writing import suffix_of, write_bytes
 from ..trees.document import Document
-from .tagging import Result, Tally
+from .tagging import Job, Result, Tally, worker
 from .worker import batches
 
 
@@ -31,6 +32,7 @@ def chosen_format(source: Source, format: str | None, to: str, output: Path | No
 
 
 def tag(
+    job: Job,
     source: Source,
     format: str,
     output: Path,
@@ -47,7 +49,11 @@ def tag(
         tally.add(batch)
         tagged += batch.output
     trees, links = [own.nodes for own in tagged], [own.attributes for own in tagged]
-    write_bytes(file.tagged(trees, tally.losses, links), output)
+    # A linker knows how the edition writes its links.
+    forms = Forms()
+    for _, pipe in worker(job).nlp.pipeline:
+        forms.update(getattr(pipe, "forms", {}))
+    write_bytes(file.tagged(trees, tally.losses, links, forms), output)
     tally.losses.merge(_untagged(source.losses))
 
 

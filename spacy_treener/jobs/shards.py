@@ -19,14 +19,14 @@ from typing import Any, NamedTuple
 from spacy.util import get_package_version
 
 from ..errors import Losses, TreenerError
-from ..formats import catalog, folders
+from ..formats import catalog, entry_table, folders
 from ..formats.options import Options
 from ..formats.reading import read_member
 from ..formats.source import Source
 from ..util.files import SCRATCH, replacing
 from ..util.progress import progress, say
 from . import in_place
-from .apply import reading_options, write_batches
+from .apply import for_table, reading_options, write_batches
 from .executors import as_finished, cluster, processes
 from .paths import files_read, pipeline_parts, protect
 from .tagging import Job, Tally, run_around, run_batch, worker
@@ -83,7 +83,7 @@ class _Sharding:
         try:
             if file.kept:
                 in_place.tag(
-                    source, file.kept, shard, partial(map, partial(run_around, job)), tally
+                    job, source, file.kept, shard, partial(map, partial(run_around, job)), tally
                 )
             else:
                 results = map(partial(run_batch, job), batches(read_member(source, self.format)))
@@ -113,7 +113,10 @@ def apply_to_folder(
         code=job.code and job.code.resolve(),
         fingerprint=fingerprint(job.model),
     )
-    work = _Sharding(job, input, output, format, reading_options(format, reading))
+    options = reading_options(format, reading)
+    options = for_table(job, options) if to == "table" else options
+    job = replace(job, with_entries=options.as_printed)
+    work = _Sharding(job, input, output, format, options)
     files = work.members(to, tally.losses)
     if not any(file.kept for file in files):
         catalog.named(job.format, "write")
@@ -121,7 +124,14 @@ def apply_to_folder(
         if count > 1:
             raise TreenerError(f"Two files would both be written as {name}. Rename one of them.")
     protect([input, job.code, *pipeline_parts(job.model)], map(work.shard, files))
-    settings = {"model": job.fingerprint, "to": job.format, "from": format, **reading}
+    settings = {
+        "model": job.fingerprint,
+        "to": job.format,
+        "from": format,
+        "row": job.row,
+        **reading,
+    }
+    settings["threshold"] = job.threshold
     settings = {name: value for name, value in settings.items() if value is not None}
     digests = {file: _digest(file.path) for file in files}
     made = _claim(work, settings, digests)
@@ -139,6 +149,8 @@ def apply_to_folder(
                 else:
                     tally.add(result)
                     made[work.name(file)] = digests[file]
+        if to == "table":
+            entry_table.align_columns([path for path in map(work.shard, files) if path.exists()])
     finally:
         for left_by_a_killed_worker in list(output.rglob(SCRATCH)):
             shutil.rmtree(left_by_a_killed_worker, ignore_errors=True)

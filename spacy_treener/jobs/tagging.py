@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..display.terminal import plain_text
 from ..errors import Losses, TreenerError
-from ..formats import catalog, docbin
+from ..formats import catalog, docbin, entry_table
 from ..formats.options import Options
 from ..formats.source import note
 from ..formats.words import on_characters
@@ -42,10 +42,15 @@ class Job:
     #: Tells a model from an older one at the same path, for a worker that outlives a run.
     fingerprint: str = ""
     threshold: float | None = None
+    #: For a table, the label whose nodes make the rows.
+    row: str | None = None
+    #: Whether the output keeps the entries that the model finds, in a format that has span groups.
+    with_entries: bool = False
 
 
 class Result(NamedTuple):
-    #: Text for a format that is `BY_DOCUMENT`, a DocBin for spaCy's, else the tagged documents.
+    #: Text for a format that is `BY_DOCUMENT`, a DocBin for spaCy's, rows for a table, and
+    #: otherwise the tagged documents.
     output: Any
     documents: int
     words: int
@@ -102,8 +107,13 @@ def as_text(documents: Iterable[Document], format: str, options: Options, losses
 
 def run_batch(job: Job, documents: Sequence[Document]) -> Result:
     loaded, format, losses = worker(job), job.format, Losses(strict=job.strict)
-    output, words = tagged_for(loaded, documents, format, losses, threshold=job.threshold)
+    given = {"threshold": job.threshold, "with_entries": job.with_entries or format == "table"}
+    output, words = tagged_for(loaded, documents, format, losses, **given)
     options, done = Options(**loaded.options), (len(documents), words, losses)
+    if format == "table":
+        return Result(entry_table.block_of(output, job.row, losses), *done)
+    if job.with_entries:
+        output = list(map(entry_table.with_places, output))
     if format == "spacy":
         ready = (fitted(document, format, losses) for document in output)
         return Result(docbin.packed(ready, options, losses), *done)

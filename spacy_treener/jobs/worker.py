@@ -11,12 +11,15 @@ from spacy.tokens import Doc
 
 from ..errors import TreenerError
 from ..formats.words import on_characters
-from ..pipeline.component import Component
+from ..pipeline import lattices
+from ..pipeline.component import BATCH_TOKENS, Component
+from ..pipeline.crf import ComponentTagger
 from ..pipeline.keys import output_key
 from ..pipeline.pcfg import TreeBuilder
 from ..training.examples import on_tokens
+from ..trees import entries
 from ..trees.attributes import get_attributes, moved, set_attributes
-from ..trees.document import Document, align, char_nodes, set_group
+from ..trees.document import Attributes, Document, align, char_nodes, gold_nodes, set_group
 from ..trees.nodes import Node, nest
 from ..util.batches import batched
 
@@ -26,6 +29,8 @@ _BATCH_DOCUMENTS, _BATCH_CHARACTERS, _FIRST_CHARACTERS = 1000, 120_000, 4000
 # In a memory zone spaCy caches nothing, which slows it down. So the first words that a process
 # meets, among them all the common ones, are kept, and only the later ones are freed.
 _WORDS_KEPT = 200_000
+
+_Tree = tuple[list[Node], Attributes]
 
 
 def batches(documents: Iterable[Document], *, growing: bool = False) -> Iterator[list[Document]]:
@@ -44,7 +49,9 @@ class Worker:
         #: What the writers need to know.
         self.options: dict[str, Any] = {"lang": nlp.lang, "spans_key": self.key}
         self._builders = [name for name, pipe in nlp.pipeline if isinstance(pipe, TreeBuilder)]
-        self._components = {getattr(pipe, "components_key", None) for _, pipe in nlp.pipeline}
+        # The components are the trees' innermost nodes, and are not written twice.
+        parts = {getattr(pipe, "components_key", "") for _, pipe in nlp.pipeline} - {""}
+        self._unwritten = {self.key, *parts, *(key + lattices.SUFFIX for key in parts)}
         # The input's groups go to the pipeline, except those that it makes itself. The input's own
         # trees go only to a component that asks for them before any are made.
         asked, made = set[str](), set[str]()
@@ -52,7 +59,13 @@ class Worker:
             if isinstance(pipe, Component):
                 asked |= set(pipe._reads()) - (made & {self.key})
             made.add(getattr(pipe, "source_key", None) or getattr(pipe, "key", ""))
-        self._withheld = (made | {self.key}) - asked
+        self._withheld = (made | {self.key, entries.KEY}) - asked
+
+    @property
+    def finds_entries(self) -> bool:
+        """Whether the model was trained on single entries, and cuts a longer text into such."""
+        taggers = (pipe for _, pipe in self.nlp.pipeline if isinstance(pipe, ComponentTagger))
+        return any(p.unit == "auto" and p._trained().extractor.view.splitter for p in taggers)
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -69,6 +82,7 @@ class Worker:
         threshold: float | None = None,
         keep: bool = False,
         with_tokens: bool = False,
+        with_entries: bool = False,
     ) -> tuple[list[Document], int]:
         """Return the documents with the model's trees, and the number of their tokens.
 
@@ -77,17 +91,38 @@ class Worker:
             threshold: The tree builder's threshold, in place of its own.
             keep: Whether their nodes are constraints, if the model takes any.
             with_tokens: Whether to give the pipeline's tokens to those that have none.
+            with_entries: Whether to keep the span group of the entries that the model found.
         """
         settings: dict[str, dict[str, Any]] = {n: {"threshold": threshold} for n in self._builders}
         for name in self._builders[-1:] if keep else ():
             settings[name]["constraints_key"] = _EXISTING
+        unwritten = self._unwritten | ({entries.KEY} if not with_entries else set())
         with self.turn():
             docs = list(map(self.doc, documents))
             exact = list(map(_constrain, docs, documents)) if keep else []
             given = [dict(doc.spans.data) for doc in docs]
-            docs = list(self.nlp.pipe(docs, component_cfg=settings))
-            tagged = [self._tagged(*own, with_tokens) for own in zip(documents, docs, given)]
-            return list(map(_restored, tagged, exact)) or tagged, sum(map(len, docs))
+            tagged, words = [], 0
+            for document, old, (doc, tree) in zip(documents, given, self._trees(docs, settings)):
+                groups = doc.spans.data.items()
+                made = [k for k, group in groups if k not in unwritten and group is not old.get(k)]
+                tagged.append(self._tagged(document, doc, made, with_tokens, tree))
+                words += len(doc)
+        return list(map(_restored, tagged, exact)) or tagged, words
+
+    def _trees(self, docs: list[Doc], settings: dict[str, Any]) -> Iterator[tuple[Doc, _Tree]]:
+        """Run the pipeline, and yield each Doc with its tree on characters."""
+        nlp, key = self.nlp, self.key
+        if self._builders[-1:] != nlp.pipe_names[-1:] or not self._builders:
+            for doc in nlp.pipe(docs, component_cfg=settings):
+                yield doc, (gold_nodes(doc, key), get_attributes(doc, key))
+            return
+        # Writing the trees to the Docs and reading them back would take as long as finding them.
+        builder: Any = nlp.get_pipe(name := self._builders[-1])
+        piped = nlp.pipe(docs, disable=[name], component_cfg=settings)
+        for some in batched(piped, nlp.batch_size, BATCH_TOKENS):
+            found = builder.predict(some, **settings[name])
+            for number, (doc, nodes) in enumerate(zip(some, found.nodes())):
+                yield doc, (nodes, found.attributes.get(number, {}))
 
     def doc(self, document: Document) -> Doc:
         """The Doc that the pipeline is to annotate, with the document's fields and span groups."""
@@ -100,6 +135,8 @@ class Worker:
             ) from error
         if document.meta:
             doc.user_data["meta"] = document.meta
+        if document.id is not None:
+            doc.user_data["id"] = document.id
         if document.groups or self.key not in self._withheld:
             for key, nodes in {**document.groups, self.key: document.nodes}.items():
                 if key not in self._withheld:
@@ -107,28 +144,30 @@ class Worker:
         return doc
 
     def _tagged(
-        self, document: Document, doc: Doc, given: dict[str, Any], with_tokens: bool
+        self, document: Document, doc: Doc, made: list[str], with_tokens: bool, tree: _Tree
     ) -> Document:
-        # The components are the trees' innermost nodes, and are not written twice.
-        keys = [key for key in doc.spans if key not in self._components and key != self.key]
-        made = [key for key in keys if doc.spans[key] is not given.get(key)]
-        found = Document(doc.text, groups={key: char_nodes(doc, key) for key in made})
-        found.nodes = char_nodes(doc, self.key)
-        if self.key not in doc.spans:
-            found.nodes = [Node(ent.start_char, ent.end_char, ent.label_) for ent in doc.ents]
-        for key in (*made, self.key):
-            found.attributes |= get_attributes(doc, key)
-        tokens = document.tokens
-        if (text := found.text) != document.text:  # A few tokenizers rewrite it.
+        """The document with its tree, and with the Doc's groups that the pipeline has `made`."""
+        found = Document(**vars(document))
+        found.nodes, found.attributes = tree
+        found.groups = {key: char_nodes(doc, key) for key in made}
+        for key in made:
+            found.attributes = get_attributes(doc, key) | found.attributes
+        if _is_rewritten(doc, document):
             from ..evaluation.projection import project
 
-            found = moved(found, lambda own: project(own, text, document.text), with_groups=True)
-        elif with_tokens and tokens is None:
-            tokens = _words(doc)
-        others = {key: nodes for key, nodes in document.groups.items() if key != self.key}
-        kept = moved(replace(document, nodes=[], groups=others), list).attributes
-        changes = {"groups": others | found.groups, "attributes": kept | found.attributes}
-        return replace(document, nodes=found.nodes, tokens=tokens, **changes)  # type: ignore[arg-type]
+            texts = doc.text, document.text
+            found = moved(found, lambda own: project(own, *texts), with_groups=True)
+        elif with_tokens and found.tokens is None:
+            found.tokens = _words(doc)
+        if others := {key: own for key, own in document.groups.items() if key != self.key}:
+            kept = moved(replace(document, nodes=[], groups=others), list).attributes
+            found.groups, found.attributes = others | found.groups, kept | found.attributes
+        return found
+
+
+def _is_rewritten(doc: Doc, document: Document) -> bool:
+    """A few tokenizers change the text, and with it the offsets."""
+    return len(doc) > 0 and (last := doc[-1]).idx + len(last.text_with_ws) != len(document.text)
 
 
 def _words(doc: Doc) -> list[tuple[int, int]]:
@@ -137,7 +176,7 @@ def _words(doc: Doc) -> list[tuple[int, int]]:
 
 def _give(doc: Doc, key: str, document: Document) -> Document:
     """Set a document's nodes as a span group, and return them as widened to the Doc's tokens."""
-    words = _words(doc) if document.nodes and doc.text == document.text else []
+    words = _words(doc) if document.nodes and not _is_rewritten(doc, document) else []
 
     def widened(nodes: list[Node]) -> list[Node]:
         return on_characters(align(nodes, words), words)

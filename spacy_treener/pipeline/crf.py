@@ -17,6 +17,7 @@ from ..trees.document import Document, char_nodes, gold_nodes
 from ..trees.nodes import Node, components, nest
 from ..trees.representations import get_representation
 from ..util.settings import overridden, require
+from .entries import write_entries
 from .feature_based import FeatureBasedComponent
 from .lattices import fast_pass, write_lattices
 from .pairing import Paired
@@ -85,6 +86,7 @@ class ComponentTagger(Paired, FeatureBasedComponent):
             docs: The Docs that were given to `predict`.
             predictions: The result of `predict`.
         """
+        write_entries(docs, predictions.tokens)
         write_lattices(docs, self.components_key, predictions)
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:

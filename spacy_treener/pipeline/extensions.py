@@ -1,9 +1,11 @@
-"""`doc._.tree` and `span._.tree`: getters that derive the tree from a span group."""
+"""`doc._.tree`, `span._.tree` and `doc._.entries`: getters that read span groups."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from spacy.tokens import Doc, Span
+
+from ..trees import entries
 
 if TYPE_CHECKING:
     from ..trees.tree import EntityTree
@@ -13,10 +15,11 @@ _MARK = "treener_tree"
 
 
 def register_extensions() -> None:
-    """Add `_.tree` to Doc and Span, unless the name is taken. Safe to call again."""
-    for kind in (Doc, Span):
-        if not kind.has_extension("tree"):
-            kind.set_extension("tree", getter=_tree)
+    """Add the getters, unless their names are taken. Safe to call again."""
+    getters = (Doc, "tree", _tree), (Span, "tree", _tree), (Doc, "entries", entries.entries_of)
+    for kind, name, getter in getters:
+        if not kind.has_extension(name):
+            kind.set_extension(name, getter=getter)
 
 
 def mark_trees(docs: Iterable[Doc], key: str) -> None:
@@ -39,7 +42,7 @@ def tree_key(doc: Doc) -> str:
         return "sc"
     # `to_json` and `Doc.from_docs` drop the mark. A tree has at least as many spans as its
     # components and is set after them, so the largest and latest group is the likeliest.
-    names = [name for name in reversed(list(doc.spans)) if name != "components"]
+    names = [name for name in reversed(list(doc.spans)) if name not in ("components", entries.KEY)]
     return max(names, key=lambda name: len(doc.spans[name]), default="sc")
 
 

@@ -25,7 +25,7 @@ from ..util.storage import State, checked
 from .writing import Predictions
 
 #: The lattice group's key is `components_key` plus this suffix.
-_SUFFIX = "_lattice"
+SUFFIX = "_lattice"
 
 
 class _Components(Group):
@@ -91,13 +91,13 @@ def write_lattices(docs: Sequence[Doc], key: str, tagged: Tagged) -> None:
     found = Predictions.of(tagged.tokens, [*best[:3], best.probability.clip(0, 1)], labels)
     batch = _CrfOutput(tagged, found, found.write(docs, key, _Components), list(map(len, docs)))
     for text, (doc, components) in enumerate(zip(docs, batch.groups)):
-        group = doc.spans.data[key + _SUFFIX] = _LatticeGroup(doc)
+        group = doc.spans.data[key + SUFFIX] = _LatticeGroup(doc)
         group.batch, group.text, components.size = batch, text, len(components)
 
 
 def unedited(docs: Sequence[Doc], key: str) -> Tagged | None:
     """Return the CRF's result, if it is for exactly these Docs and none has been edited."""
-    batch = getattr(docs[0].spans.get(name := key + _SUFFIX), "batch", None)
+    batch = getattr(docs[0].spans.get(name := key + SUFFIX), "batch", None)
     if batch is None or batch.lengths != list(map(len, docs)):
         return None
     for doc, own in zip(docs, batch.groups):
@@ -109,7 +109,7 @@ def unedited(docs: Sequence[Doc], key: str) -> Tagged | None:
 
 def lattice_in(doc: Doc, key: str) -> State | None:
     """A Doc's own lattice, unless it has none or has been retokenised since."""
-    group = doc.spans.get(key + _SUFFIX)
+    group = doc.spans.get(key + SUFFIX)
     group = group.filled() if isinstance(group, _LatticeGroup) else group
     return group.attrs if group is not None and group.attrs.get("length") == len(doc) else None
 
@@ -175,7 +175,7 @@ def joined(lattices: Sequence[State], tokens: Tokens) -> Tagged:
 
 def write_components(docs: Sequence[Doc], key: str, trees: Predictions) -> None:
     """Replace the CRF's components and its lattice by the trees' innermost nodes."""
-    name = key + _SUFFIX
+    name = key + SUFFIX
     for doc in docs:
         doc.spans.data.pop(name, None)
     trees.innermost().write(docs, key)

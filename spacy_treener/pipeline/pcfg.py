@@ -168,12 +168,9 @@ class TreeBuilder(Paired):
 
     def _marginals(self, docs: Sequence[Doc]) -> list[list[Node]]:
         """Each Doc's plausible nodes on its characters, with their probabilities."""
-        nodes, labels = dict[int, list[Node]](), self._trained().nesting.labels
+        nodes = dict[int, list[Node]]()
         for which, given in self._input_reader().read(docs):
-            found = self._plausible(given)
-            rows = zip(found.table[2:].T.tolist(), found.scores.tolist())
-            every = [Node(start, end, labels[n], chance) for (start, end, n), chance in rows]
-            nodes |= {n: every[a:b] for n, a, b in zip(which, found.firsts, found.firsts[1:])}
+            nodes.update(zip(which, self._plausible(given).nodes()))
         return [nodes[number] for number in range(len(docs))]
 
     def _own_input(self, docs: Sequence[Doc], tagged: Tagged) -> DecoderInput:

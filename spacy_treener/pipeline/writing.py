@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -92,6 +92,13 @@ class Predictions(Sequence[Prediction]):
         own = slice(*self.firsts[at : at + 2])
         rows = self.table[:, own].T.tolist()
         return [(row[0], row[1], self.labels[row[4]]) for row in rows], self.scores[own].tolist()
+
+    def nodes(self) -> list[list[Node]]:
+        """Each Doc's spans as nodes on its characters."""
+        labels = np.array(self.labels, object)[self.table[4]]
+        rows = zip(*self.table[2:4].tolist(), labels.tolist(), self.scores.tolist())
+        every, firsts = list(map(tuple.__new__, repeat(Node), rows)), self.firsts.tolist()
+        return [every[first:last] for first, last in zip(firsts, firsts[1:])]
 
     def innermost(self) -> "Predictions":
         """Keep the innermost nodes. In preorder, those end before the next node starts."""

@@ -25,11 +25,11 @@ def test_any_format_of_text_is_given_as_its_file_would_be(model, tmp_path, forma
 
 
 def test_options_hold_for_one_call_only(accurate):
-    before, loaded = accurate.to_bytes(), Worker(accurate)
+    before, loaded = accurate.to_bytes(exclude=["vocab"]), Worker(accurate)
     mine = Node(4, 18, "pers.ind")  # It begins inside a token.
     document = Document(SARKOZY, [mine], attributes={mine[:3]: {"ref": "Q7", "role": "x"}})
     (usual,), _ = loaded.tag([document])
     (kept,), _ = loaded.tag([document], threshold=1, keep=True)
     assert (kept.nodes, kept.attributes) == ([mine], document.attributes)
     assert loaded.tag([document])[0] == [usual] and usual.nodes and not usual.attributes
-    assert accurate.to_bytes() == before and accurate.max_length == 1_000_000
+    assert accurate.to_bytes(exclude=["vocab"]) == before and accurate.max_length == 1_000_000

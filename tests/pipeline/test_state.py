@@ -39,7 +39,7 @@ def tagged(nlp):
 
 def built(nlp, docs, **options):
     docs = list(nlp.get_pipe("treener_pcfg").pipe(docs, **options))
-    assert all(set(doc.spans) == {"components", "sc"} for doc in docs)
+    assert all(set(doc.spans) - {"treener_entries"} == {"components", "sc"} for doc in docs)
     return [
         [(*node[:3], round(node.score, 4)) for node in token_nodes(doc, key)]
         for doc in docs
