@@ -16,7 +16,7 @@ _MARK = "treener_tree"
 
 def register_extensions() -> None:
     """Add the getters, unless their names are taken. Safe to call again."""
-    getters = (Doc, "tree", _tree), (Span, "tree", _tree), (Doc, "entries", entries.entries_of)
+    getters: Any = (Doc, "tree", _tree), (Span, "tree", _tree), (Doc, "entries", entries.entries_of)
     for kind, name, getter in getters:
         if not kind.has_extension(name):
             kind.set_extension(name, getter=getter)

@@ -121,8 +121,38 @@ def wait_for(condition):
         time.sleep(0.05)
 
 
+def local_cluster():
+    local = {"host": "127.0.0.1", "dashboard_address": None}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=0, scheduler_port=0, scheduler_kwargs=scheduler, **local
+    )
+
+
+def test_a_worker_without_the_package_and_missing_certificates_are_named(treener, model, folder):
+    script = """
+import asyncio, sys
+from distributed import Worker
+sys.modules["spacy_treener"] = None
+async def main():
+    local = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    async with Worker(sys.argv[1], nthreads=1, **local) as worker:
+        await worker.finished()
+asyncio.run(main())
+"""
+    with ExitStack() as stack:
+        address = stack.enter_context(local_cluster()).scheduler_address
+        stack.callback(
+            stack.enter_context(subprocess.Popen([sys.executable, "-c", script, address])).kill
+        )
+        with pytest.raises(TreenerError, match="127.0.0.1.* cannot import it"):
+            treener("apply", model, folder, "out", "--scheduler", address)
+        with pytest.raises(TreenerError, match="distributed.comm.tls"):
+            treener("apply", model, folder, "out", "--scheduler", address.replace("tcp", "tls"))
+    assert not Path("out").exists()
+
+
 def test_a_cluster_that_loses_a_worker_writes_what_one_process_does(treener, model, folder):
-    distributed = pytest.importorskip("distributed")
     Path("stall.py").write_text(STALL)
     spacy.util.import_file("stall", Path("stall.py").resolve())
     nlp = spacy.load(model)
@@ -133,12 +163,7 @@ def test_a_cluster_that_loses_a_worker_writes_what_one_process_does(treener, mod
     (folder / "bad.pdf").write_bytes(b"%PDF-1.4")
 
     with ExitStack() as stack:
-        local = {"host": "127.0.0.1", "dashboard_address": None}
-        scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-        cluster = distributed.LocalCluster(
-            n_workers=0, scheduler_port=0, scheduler_kwargs=scheduler, **local
-        )
-        address = stack.enter_context(cluster).scheduler_address
+        address = (cluster := stack.enter_context(local_cluster())).scheduler_address
         command = [sys.executable, "-m", "dask", "worker", address, "--host", "127.0.0.1"]
         command += [
             "--no-dashboard",
