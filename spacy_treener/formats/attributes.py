@@ -1,6 +1,7 @@
 """Attributes as files hold them: which one is the link, and counting those that are lost."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,9 +9,10 @@ from ..errors import Losses
 from ..trees.attributes import LINK
 from ..trees.document import Document
 from ..trees.nodes import Node
-from .in_place import score_of
 from .source import note
 
+#: A score in a file.
+NUMBER = re.compile(r"-?[0-9]{0,30}\.?[0-9]{1,30}(e-?[0-9]{1,2})?")
 #: What files call a link, in lower case, the likeliest first.
 LINK_NAMES = ("ref", "key", "kb_id", "wikidata", "wikidata_id", "identifier", "identity", "link")
 
@@ -26,8 +28,10 @@ def parsed(values: Mapping[str, Any], names: Sequence[str] = LINK_NAMES) -> dict
     found = {key: value for key, value in values.items() if key != "ref"}
     if name := first_filled(values, names):
         found = {"ref": str(values[name]), **found}
-    if (score := score_of(str(found.get("ref_score")))) is not None:
-        found["ref_score"] = score
+    if NUMBER.fullmatch(str(score := found.get("ref_score"))):
+        found["ref_score"] = float(str(score))
+    elif "ref_score" in found:  # Others count on a number there, and this is "high" or the like.
+        found["ref_cert"] = str(found.pop("ref_score"))
     return found
 
 

@@ -24,7 +24,6 @@ _MARKUP = re.compile(
 )
 _SPECIAL_ENDS = {"<!--": "-->", "<![CDATA[": "]]>", "<?xml": "?>", "<!DOCTYPE": ">"}
 _REFERENCE = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
-_NUMBER = re.compile(r"-?[0-9]{0,30}\.?[0-9]{1,30}(e-?[0-9]{1,2})?")
 #: Elements that name no type themselves, and give it in an attribute.
 _GENERIC = {"enamex", "timex", "numex", "entity", "ne", "rs", "span"}
 
@@ -106,7 +105,8 @@ def _opened(tag: re.Match[str], at: int) -> tuple[Node, dict[str, Any]]:
     values = {k: _unescape(v[1:-1] if v[0] in "\"'" else v) for k, v in pairs}
     if label.lower() in _GENERIC and (name := attributes.first_filled(values, ("label", "type"))):
         label = values.pop(name)
-    if (name := attributes.first_filled(values, ["score"])) and _NUMBER.fullmatch(values[name]):
+    name = attributes.first_filled(values, ["score"])
+    if name and attributes.NUMBER.fullmatch(values[name]):
         score = float(values.pop(name))
     return Node(at, at, label, score), attributes.parsed(values)
 

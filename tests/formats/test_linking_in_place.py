@@ -124,6 +124,11 @@ def test_the_editions_other_files_give_the_form():
     assert 'key="ida"' in linked(tei("<persName>Ida</persName>"), "#ida", forms=forms)
 
 
+def test_only_an_attribute_for_links_is_taken_for_the_form():
+    link = {"ref": "Ida", "ref_name": "Ida", "n": "Ida", "key": "Ida"}
+    assert forms_of([Document("Ida", attributes={(0, 3, "P"): link})]) == {("P", "key", ""): 1}
+
+
 def test_a_link_that_an_editor_corrected_is_not_the_machines():
     written = linked(tei("<persName>Ida</persName>"), "ida").replace('ref="#ida"', 'ref="#eva"')
     assert by_text(documents(written)[0]) == {"Ida": {"ref": "#eva"}}

@@ -132,3 +132,11 @@ def test_of_equal_spans_in_two_groups_the_trees_link_holds(tmp_path, name):
     )
     assert next(read(path, losses=losses)).attributes == {(0, 4, "LOC"): {"ref": "Q1"}}
     assert losses.counts == {"links left out: an equal span has another": 1}
+
+
+@pytest.mark.parametrize(
+    ("score", "expected"), [("1e-05", {"ref_score": 1e-05}), ("n/a", {"ref_cert": "n/a"})]
+)
+def test_a_links_score_is_always_a_number(tmp_path, score, expected):
+    found = attributes_in(tmp_path, "a.txt", f'<L ref="a" ref_score="{score}">Bonn</L>')
+    assert found == {"Bonn": {"ref": "a", **expected}}

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...trees.document import Document
+from ..attributes import LINK_NAMES
 
 #: How often each label has its link in an attribute, with a prefix such as "reg.xml#" or "psn:".
 Forms = Counter[tuple[str, str, str]]
@@ -22,8 +23,8 @@ def is_pointer(ref: str) -> bool:
 
 def _form(attributes: Mapping[str, Any]) -> tuple[str, str]:
     ref = attributes["ref"]
-    name = next((key for key in attributes if key != "ref" and attributes[key] == ref), "ref")
-    return name, _PREFIX.findall(ref.strip())[0]
+    others = (k for k, v in attributes.items() if v == ref and k.lower() in LINK_NAMES[1:])
+    return next(others, "ref"), _PREFIX.findall(ref.strip())[0]
 
 
 def forms_of(documents: Iterable[Document]) -> Forms:
