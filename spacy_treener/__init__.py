@@ -17,10 +17,12 @@ _HOMES = {
     "distill": "jobs.distill",
     "fit": "jobs.fit",
     "from_doc": "formats",
+    "link": "jobs.link",
     "read": "formats",
     "score": "evaluation",
     "select": "jobs.select",
     "to_doc": "formats",
+    "to_table": "formats.entry_table",
     "tree_of": "trees.deriving",
     "write": "formats",
 }

@@ -1,6 +1,19 @@
 """The commands. Each module registers its own on `app` and holds no logic."""
 
-from . import apply, audit, convert, distill, evaluate, inspect, mine, render, score, select, train  # noqa: F401
+from . import (  # noqa: F401
+    apply,
+    audit,
+    convert,
+    distill,
+    evaluate,
+    inspect,
+    link,
+    mine,
+    render,
+    score,
+    select,
+    train,
+)
 from .app import app, main
 
 __all__ = ["app", "main"]

@@ -1,0 +1,49 @@
+"""Grouping the spellings of a name under the commonest, when there is nothing to link to."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...util.maths import sigmoid
+from .counts import ITEM_BITS, ITEM_MASK
+from .mentions import Choice, Mention
+from .spelling import Names
+
+#: The log odds that two strings spell one name: weights for the `MEASURES`, for equal letters, for
+#: the logarithm of the rarer one's count and of the other's, and a constant.
+_WEIGHTS = np.array([0, 2, 6, 0, 0, 0, 0, 3, 1.5, 4.5, -1.5, 0.4, -5.6])
+
+
+def grouped(mentions: Sequence[Mention], threshold: float) -> list[Choice]:
+    """Give each mention the commonest form of its name, among those with its label."""
+    by_label: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for mention in mentions:
+        by_label[mention.label][mention.text] += 1
+    forms = {label: _forms(counts, threshold) for label, counts in by_label.items()}
+    return [forms[mention.label][mention.text] for mention in mentions]
+
+
+def _evidence(counts: Counter[str]) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+    """The strings from the commonest on, and pairs of one and a commoner one, with features."""
+    # Of equally common strings, the one with fewer marks has probably suffered less.
+    texts = sorted(counts, key=lambda t: (-counts[t], sum(not c.isalpha() for c in t), t))
+    names, logs = Names(texts), np.log([counts[text] for text in texts])
+    pairs = names.nearest(names.strings, 16, least=0)
+    pairs = pairs[pairs & ITEM_MASK < pairs >> ITEM_BITS]
+    rare, common, keys = pairs >> ITEM_BITS, pairs & ITEM_MASK, names.strings.keys
+    measures, is_same = names.compare(names.strings, rare, common), keys[rare] == keys[common]
+    columns = [measures, is_same, logs[rare] * ~is_same, logs[common], np.ones(len(pairs))]
+    return texts, rare, common, np.column_stack(columns)
+
+
+def _forms(counts: Counter[str], threshold: float) -> dict[str, Choice]:
+    texts, rare, common, evidence = _evidence(counts)
+    scores = sigmoid((evidence * _WEIGHTS).sum(1)).round(4)
+    forms = [Choice(text, text, 1.0) for text in texts]
+    # A variant joins only a string that heads its group, so no chain of small steps can form.
+    for pair in np.lexsort((-scores, rare)).tolist():
+        own, head = rare[pair], common[pair]
+        if scores[pair] >= threshold and all(forms[n].ref == texts[n] for n in (own, head)):
+            forms[own] = forms[head]._replace(score=float(scores[pair]))
+    return dict(zip(texts, forms))
