@@ -101,12 +101,6 @@ class Dataset:
             marks[node.start : node.end] = True
         return marks
 
-    def digest(self) -> int:
-        """Within one process, equal for two data sets that teach a model the same."""
-        tokens, own = self.tokens, self.supervision
-        arrays = tokens.bounds, tokens.types, tokens.by_word, tokens.by_token, own.weights
-        return hash((*(hash(a.tobytes()) for a in arrays), tuple(self.nodes), tuple(own.doubts)))
-
     def numbered(self, numbers: dict[str, int]) -> set[tuple[int, int, int | str]]:
         """The gold nodes with a model's label numbers. A label that it lacks stays a string."""
         return {(node.start, node.end, numbers.get(node.label, node.label)) for node in self.nodes}

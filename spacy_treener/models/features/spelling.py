@@ -73,12 +73,12 @@ def _runs(token: str) -> list[tuple[str, int, int]]:
     return runs or [("", _BLANK, 0)]
 
 
-def read_words(docs: Sequence[Doc], joins: int) -> tuple[Tokens, np.ndarray]:
+def read_words(docs: Sequence[Doc] | HostTokens, joins: int) -> tuple[Tokens, np.ndarray]:
     """The words of a batch, and the layout after each.
 
     `joins` is one of `NOTHING`, `LETTERS` and `COMPOUNDS`.
     """
-    host = HostTokens.of(docs)
+    host = docs if isinstance(docs, HostTokens) else HostTokens.of(docs)
     words, types, owner, kinds, blanks = _cut(host)
     kept = np.flatnonzero(kinds != _BLANK)
     bounds = np.searchsorted(owner[kept], host.bounds)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from spacy.tokens import Doc
@@ -11,7 +12,7 @@ from ...trees.nodes import Node
 from ...util.storage import State, checked
 from .casing import caseless, common_words
 from .spelling import LETTERS, LINE, NOTHING, PARAGRAPH, read_words
-from .tokens import GLUED, SPACE, Tokens
+from .tokens import GLUED, SPACE, HostTokens, Tokens
 from .units import Splitter
 
 UNITS = ("auto", "line", "paragraph", "sentence", "doc")
@@ -62,7 +63,7 @@ class View:
         if not has_case:
             tokens.lower(np.ones(len(tokens), np.bool_))
         known = common if has_case and caseless_too else None
-        return replace(view, common=known, splitter=Splitter.fit(tokens, layout))
+        return replace(view, common=known, splitter=Splitter.fit(tokens, layout, trees))
 
     def read(
         self, docs: Sequence[Doc], unit: str | np.ndarray = "doc", without_case: bool = False
@@ -72,7 +73,13 @@ class View:
         `unit` is one of `UNITS`, or an array of the units' bounds. With `without_case`, every line
         is treated as caseless.
         """
-        if self.cuts_words:
+        evidence = None
+        if self.splitter:
+            read = partial(self.splitter.read, HostTokens.of(docs), self.joins_words)
+            tokens, layout, evidence = read(not isinstance(unit, str) or unit in ("auto", "doc"))
+            if not isinstance(unit, str) and unit[-1] != len(tokens):
+                tokens, layout, evidence = read(False)
+        elif self.cuts_words:
             tokens, layout = read_words(docs, self.joins_words)
         elif isinstance(unit, str) and unit not in ("auto", "doc"):
             raise TreenerError(f'This model is too old for unit = "{unit}": train it again.')
@@ -89,8 +96,12 @@ class View:
                     "the same pipeline as treener_pcfg."
                 )
             tokens.bounds = unit
+        elif unit == "auto" and self.splitter and len(tokens):
+            tokens.bounds = self.splitter.cuts(tokens, layout, evidence)
         elif self.cuts_words and len(tokens):
             tokens.bounds = self._bounds(docs, tokens, layout, unit)
+        if evidence:
+            evidence.lines.unwrap(tokens)
         if self.common is not None and len(tokens):
             tokens.first_caseless = len(tokens.words)
             if (which := without_case | caseless(tokens, layout, self.common)).any():
@@ -100,8 +111,6 @@ class View:
     def _bounds(
         self, docs: Sequence[Doc], tokens: Tokens, layout: np.ndarray, unit: str
     ) -> np.ndarray:
-        if unit == "auto" and self.splitter:
-            return self.splitter.cuts(tokens, layout)
         if unit in ("auto", "doc"):
             return tokens.bounds
         if unit == "sentence":
