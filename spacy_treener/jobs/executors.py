@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from queue import SimpleQueue
 from typing import Any
 
@@ -35,15 +35,21 @@ class _Here(Executor):
 def processes(job: Job, count: int) -> Iterator[Executor]:
     """Workers on this machine. Only documents and finished output pass between processes."""
     loaded = worker(job)
-    if count == 1:
-        yield _Here()
-        return
-    # Kernels are compiled or read once, here, and not by every worker.
-    loaded.tag([Document("Mr. John Smith, Paris, 1 May 1900.")])
-    context = multiprocessing.get_context(_START)
-    # Otherwise each worker's garbage collector would touch, and so copy, all the memory that it
-    # inherits.
+    if count > 1:  # Kernels are compiled or read once, here, and not by every worker.
+        loaded.tag([Document("Mr. John Smith, Paris, 1 May 1900.")])
+    # Otherwise the garbage collector would go through the whole pipeline again and again, and each
+    # worker would copy the memory that it touches.
     gc.freeze()
+    try:
+        with nullcontext(_Here()) if count == 1 else _pool(count) as executor:
+            yield executor
+    finally:
+        gc.unfreeze()
+
+
+@contextmanager
+def _pool(count: int) -> Iterator[Executor]:
+    context = multiprocessing.get_context(_START)
     pool = ProcessPoolExecutor(count, context, _follow_parent)
     others, wait = set(multiprocessing.active_children()), True
     try:
@@ -61,7 +67,6 @@ def processes(job: Job, count: int) -> Iterator[Executor]:
         raise
     finally:
         pool.shutdown(wait, cancel_futures=True)
-        gc.unfreeze()
 
 
 def _follow_parent() -> None:
