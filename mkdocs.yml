@@ -56,6 +56,7 @@ nav:
   - Guides:
       - your-data.md
       - tei.md
+      - spreadsheet.md
       - transformer.md
       - scaling.md
       - annotating.md
@@ -66,6 +67,7 @@ nav:
       - api.md
       - trees.md
       - formats.md
+      - linking.md
       - evaluation.md
       - noise.md
       - limits.md

@@ -31,6 +31,7 @@ COMPONENTS = [
     named("pipeline.crf.ComponentTagger"),
     named("pipeline.encoder.SpanEncoder"),
     named("pipeline.joint.JointParser"),
+    named("pipeline.linker.EntityLinker"),
     named("pipeline.markers.MarkerAnnotator"),
     named("pipeline.patterns.MarkerProposer"),
     named("pipeline.pcfg.TreeBuilder"),

@@ -70,6 +70,17 @@ def train(
             "--partial", help="The annotation is incomplete: unmarked words may be entities too."
         ),
     ] = False,
+    link: Annotated[
+        bool,
+        typer.Option("--link", help="Also learn to link names, from the corpus's own links."),
+    ] = False,
+    register: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Link names to this: TEI lists, a table of ids and names, or a list of names.",
+        ),
+    ] = None,
     tokenizer: Annotated[
         str,
         typer.Option(help="language, punctuation, or auto: the one that loses fewer gold spans."),
@@ -105,6 +116,8 @@ def train(
         encoder=encoder,
         fine_tune=fine_tune,
         partial=partial,
+        link=link,
+        register=register,
         code=code,
         strict=strict,
         **reading,

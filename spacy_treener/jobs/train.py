@@ -19,7 +19,13 @@ from spacy.training import Corpus
 from spacy.training.corpus import create_docbin_reader
 from spacy.training.initialize import init_nlp
 from spacy.training.loop import train as run_training_loop
-from spacy.util import dict_to_dot, get_sourced_components, load_config, registry
+from spacy.util import (
+    dict_to_dot,
+    get_sourced_components,
+    load_config,
+    load_config_from_str,
+    registry,
+)
 from spacy.vocab import Vocab
 from thinc.api import Config, ConfigValidationError
 
@@ -34,6 +40,7 @@ from ..trees.document import Document, set_group
 from ..util.files import replacing
 from ..util.progress import say
 from ..util.temporary import temporary_folder
+from .link import LINKER, add_linker
 from .paths import files_read, pipeline_parts, protect, saved_paths
 from .pipelines import from_config
 from .tokenizers import TOKENIZERS, choose_tokenizer
@@ -54,6 +61,8 @@ def train(
     encoder: str | None = None,
     fine_tune: bool = False,
     partial: bool = False,
+    link: bool = False,
+    register: Path | None = None,
     taught: Iterable[Document] = (),
     code: Path | None = None,
     strict: bool = False,
@@ -71,7 +80,11 @@ def train(
     check_output(output)
     overrides = overrides or {}
     with _config_mistakes(config_path, overrides):
-        config = load_config(config_path, overrides=overrides, interpolate=False)
+        config = load_config(config_path, interpolate=False)
+        if link or register:
+            add_linker(config, register)
+        text = config.to_str(interpolate=False)
+        config = load_config_from_str(text, overrides=overrides, interpolate=False)
         config["nlp"]["lang"] = lang or config["nlp"].get("lang") or "xx"
         # spaCy takes any name under [paths], so a mistyped one would be ignored without a word.
         unused = [
@@ -84,7 +97,12 @@ def train(
         _set_encoder(config, encoder, fine_tune)
         if partial:
             _set_partial(config)
-        key = output_key(from_config(config), learned=True)
+        untrained = from_config(config)
+        key = output_key(untrained, learned=True)
+        # Only a linker reads a document's id and fields.
+        has_linker = any(getattr(pipe, "factory", "") == LINKER for _, pipe in untrained.pipeline)
+        unused_fields: dict[str, Any] = {} if has_linker else {"meta": {}, "id": None}
+        del untrained
         named = list(_named_paths(config.interpolate()))
     old = saved_paths(output)
     protect([corpus, dev, config_path, code, *named], (f for path in old for f in files_read(path)))
@@ -108,7 +126,7 @@ def train(
             corpora.setdefault("dev", [])  # spaCy refuses a dev corpus without a path.
             for name, documents in corpora.items():
                 paths[name] = str(folder / f"{name}.spacy")
-                docs = (to_doc(replace(own, meta={}, id=None), nlp, key) for own in documents)
+                docs = (to_doc(replace(own, **unused_fields), nlp, key) for own in documents)
                 further = (_taught_doc(own, nlp, key) for own in taught if name == "train")
                 pack_docs(chain(docs, further)).to_disk(paths[name])
             corpora, gold, taught = {}, [], []  # Training needs their memory.
@@ -267,8 +285,14 @@ def _score(nlp: Language, key: str, groups: list[str]) -> None:
     examples = dev_examples(nlp, nlp.config.interpolate(), "treener")
     for example in examples:
         take_groups(example, set(groups) - {key})
+        example.predicted.user_data.update(example.reference.user_data)  # For a linker.
     scores = nlp.evaluate(examples)
-    nlp.meta["performance"] = {name: v for name, v in scores.items() if name.startswith("spans_")}
+    nlp.meta["performance"] = {
+        name: v for name, v in scores.items() if name.startswith(("spans_", "links_"))
+    }
     if scores.get(f"spans_{key}_f") is not None:
         f, ser = (100 * scores[f"spans_{key}_{name}"] for name in ("f", "ser"))
         say(f"On dev: F {f:.2f}, slot error rate {ser:.2f}")
+    if scores.get("links_f") is not None:
+        precision, recall = (100 * scores[f"links_{name}"] for name in "pr")
+        say(f"Links on dev: precision {precision:.2f}, recall {recall:.2f}")
