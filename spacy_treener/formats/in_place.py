@@ -2,7 +2,8 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from itertools import groupby
 from typing import Any, Protocol
@@ -97,6 +98,23 @@ def additions(
                 new[key], below[node] = node, set()
                 above.append(node)
     return [(node, below[node]) for node in nest(new.values(), None, losses, document.place)]
+
+
+def outermost(
+    document: Document, new: Iterable[Node], name_of: Callable[[str], str], losses: Losses
+) -> Iterator[Node]:
+    """The new nodes that overlap no other of their name, for a tool that would cut those up."""
+    covered: dict[str, set[int]] = defaultdict(set)
+    for node in document.nodes:
+        covered[name_of(node.label)].update(range(node.start, node.end))
+    for node in new:
+        taken, own = covered[name_of(node.label)], range(node.start, node.end)
+        if taken.isdisjoint(own):
+            taken.update(own)
+            yield node
+        else:
+            reason = "dropped: Transkribus cannot nest two tags of one name (see --map)"
+            losses.add(reason, document.place)
 
 
 def certainty(score: float | None) -> str:

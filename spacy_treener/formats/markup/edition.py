@@ -23,7 +23,7 @@ SELECTOR = r"[^\W\d][\w.-]*(@[^\s@]+)?"
 _Link = tuple[dict[str, str], str]
 
 
-class Vocabulary(flow.Rules, Protocol):
+class Vocabulary(flow.Rules, placing.Schema, Protocol):
     """How one kind of XML is read, and how it writes a label."""
 
     def element(self, label: str) -> tuple[str, str]:
@@ -97,6 +97,10 @@ class Edition:
         for document in documents:
             document.nodes = preorder(document.nodes)
 
+    def entities(self, document: Document) -> list[tuple[Node, Element]]:
+        """Each node of a document, and its first element."""
+        return [(node, elements[0]) for node, elements in self._parts.get(id(document), ())]
+
     def _attributes(self, element: Element, is_fragment: bool) -> dict[str, Any]:
         own = in_place.marks(element.attributes, self._xml.source.options.resp)
         own += ["next", "prev", "part", "xml:id", "id"] * is_fragment
@@ -146,11 +150,15 @@ class Edition:
                         for at, text in self._insertions(element, linking(tag, node.label, link)):
                             tags.append((at, 1, 0, len(tags), text))
             for node, holds in in_place.additions(document, tree, written_as, losses):
+                start, end, name = offset + node.start, offset + node.end, written_as(node.label)[0]
                 try:
-                    parts = placing.fragments(root, offset + node.start, offset + node.end, holds)
+                    parts = placing.fragments(root, start, end, holds, self._vocabulary)
                 except placing.NoPlace:
                     reason = "dropped: an edge falls in a token element, a reference or CDATA"
                     losses.add(reason, document.place)
+                    continue
+                if closed := [p for _, _, p in parts if not self._vocabulary.allows(p, name)]:
+                    losses.add(f"dropped: <{closed[0].name}> cannot hold <{name}>", document.place)
                     continue
                 if len(parts) > 1:
                     reason = "entities written in fragments, as they cross other markup"

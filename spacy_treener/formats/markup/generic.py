@@ -11,6 +11,7 @@ from . import parsing
 from .edition import SELECTOR, Edition, selects
 from .flow import Role
 from .parsing import Element, Text
+from .placing import Schema
 
 #: Elements that hold a sentence or more, whatever is in them.
 _PASSAGES = {"s", "sent", "sentence", "p", "para", "paragraph", "line", "text", "headline"}
@@ -95,7 +96,7 @@ def _is_wrapper(element: Element, data: bytes) -> bool:
     return not element.end or data[element.opened : closing].rstrip(b" \t").endswith((b"\n", b"\r"))
 
 
-class _Vocabulary:
+class _Vocabulary(Schema):
     def __init__(self, source: Source, root: Element, tagging: bool) -> None:
         self._source, self._options, self._tagging = source, source.options, tagging
         self._map = in_place.LabelMap(source.options.map, SELECTOR)

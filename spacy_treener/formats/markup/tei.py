@@ -1,7 +1,10 @@
 """TEI: the text of the body as an editor reads it, with its names and dates as nodes."""
 
+import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, TextIO
 from urllib.parse import quote
 
@@ -11,7 +14,7 @@ from ...trees.nodes import Node
 from .. import attributes, in_place, inline, words
 from ..options import Options
 from ..source import Source, note
-from . import correspondence, parsing
+from . import content_model, correspondence, parsing
 from .edition import SELECTOR, Edition, selects, start_tag
 from .flow import Role
 from .links import is_pointer
@@ -25,6 +28,8 @@ ENTITIES = """
 """.split()  # noqa: SIM905
 #: These take their label from `type`.
 _TYPED = ("rs", "name", "seg")
+#: The field in which a document lists the elements that its labels alone would not give.
+_ELEMENTS = "_elements"
 #: Elements that some editions use for entities, and others for something else.
 _PERHAPS_ENTITIES = ("title", "term", "measure", "num", "seg", "bibl", "author", "trait", "state")
 _NAMES_BY_ROLE = {
@@ -40,6 +45,8 @@ _NAMES_BY_ROLE = {
     Role.BREAK: "lb pb cb gb space",
 }
 _ROLES = {name: role for role, names in _NAMES_BY_ROLE.items() for name in names.split()}
+#: The elements that a model writes unasked, as they can stand wherever `rs` can.
+_LEARNED = (*ENTITIES, "title", "term", "measure", "num", "seg")
 #: What is not the author's running text. A user may ask for it.
 _LEFT_OUT = """
     teiHeader front back note fw del surplus am metamark figDesc desc gap index witDetail wit
@@ -134,7 +141,7 @@ class _Vocabulary(_Names):
         if selects(self._with, element):
             if name in _READ_APART or (parent in self._outside and name not in _ROLES):
                 return Role.APART
-        elif name in _LEFT_OUT:
+        elif name in _LEFT_OUT and not self._is_running_span(element, parent):
             if name in ("note", "front", "back") and element.has_text():
                 self._report(f"<{name}> elements left out (see --with-elements)", element)
             elif name in ("span", "spanGrp"):
@@ -151,6 +158,27 @@ class _Vocabulary(_Names):
         if role == Role.BREAK and element.get("break") == "no":
             return Role.NO_BREAK
         return Role.BLOCK if role == Role.INLINE and parent.name.startswith("list") else role
+
+    def _is_running_span(self, element: Element, parent: Element) -> bool:
+        """A <span> that points nowhere holds words of the text, as in HTML, and no comment."""
+        is_in_text = parent not in self._outside and _ROLES.get(parent.name) != Role.DIVISION
+        points = any(map(element.get, ("from", "to", "target")))
+        return element.name == "span" and is_in_text and not points
+
+    def is_phrase(self, element: Element) -> bool:
+        return element.name in content_model.PHRASES or not self._is_tei(element)
+
+    def is_mixed(self, element: Element) -> bool:
+        return element.name not in content_model.ELEMENT_ONLY or not self._is_tei(element)
+
+    def allows(self, parent: Element, name: str | None = None) -> bool:
+        return content_model.allows(parent.name, name or "rs") or not self._is_tei(parent)
+
+    def selector(self, element: Element) -> str:
+        """An entity's element as `--map` names it, with its type if that gave the label."""
+        kind = element.get("type").strip()
+        is_typed = element.name in _TYPED or self.map.label(f"{element.name}@{kind}")
+        return f"{element.name}@{kind}" if kind and is_typed else element.name
 
     def content(self, element: Element) -> list[Element | Text]:
         if element in self._outside:
@@ -183,9 +211,7 @@ class _Vocabulary(_Names):
         return mapped or (words.unescape(kind) if kind and name in _TYPED else name)
 
     def attributes(self, element: Element, values: dict[str, str]) -> dict[str, Any]:
-        if element.name in _TYPED or self.map.label(
-            f"{element.name}@{element.get('type').strip()}"
-        ):
+        if element.name in _TYPED or "@" in self.selector(element):
             values.pop("type", None)
         names = ["ref", "key"] + ["corresp"] * (element.name in _WITHOUT_REF)
         found = attributes.parsed(values, names)
@@ -209,12 +235,17 @@ class _Vocabulary(_Names):
 def opened(source: Source, tagging: bool = True) -> Edition:
     """Parse the file. With `tagging`, the usual entities are read even if `--elements` is given."""
     xml = parsing.parse(source)
-    edition = Edition(xml, _Vocabulary(source, xml.root, tagging))
+    vocabulary = _Vocabulary(source, xml.root, tagging)
+    edition = Edition(xml, vocabulary)
     letters = list(xml.root.walk("TEI", "TEI.2"))
     starts, fields = [letter.start for letter in letters], list(map(correspondence.fields, letters))
     if len(letters) == 1 or (letters and source.options.unit != "file"):
         for document, element in zip(edition.documents, edition.elements):
             document.meta = dict(fields[bisect_right(starts, element.start) - 1])
+    for document in edition.documents:
+        used = {n.label: vocabulary.selector(e) for n, e in edition.entities(document)}
+        if unusual := {label: own for label, own in used.items() if own != _usual(label)}:
+            document.meta[_ELEMENTS] = unusual
     if not edition.documents:
         note(source.losses, "files have no text in their body", source.name)
     return edition
@@ -222,6 +253,32 @@ def opened(source: Source, tagging: bool = True) -> Edition:
 
 def read(source: Source) -> Iterator[Document]:
     return iter(opened(source, tagging=False).documents)
+
+
+def _usual(label: str) -> str:
+    return label if label in ENTITIES else f"rs@{words.escape(label)}"
+
+
+def elements_of(documents: Iterable[Document]) -> dict[str, str]:
+    """The element that each label had most often, unless it would get that one anyway."""
+    counts: Counter[tuple[str, str]] = Counter()
+    for document in documents:
+        own = given if isinstance(given := document.meta.get(_ELEMENTS), dict) else {}
+        counts.update((n.label, str(own.get(n.label, _usual(n.label)))) for n in document.nodes)
+    commonest = dict(pair for pair, _ in reversed(counts.most_common()))
+    return {label: own for label, own in sorted(commonest.items()) if own != _usual(label)}
+
+
+def with_elements(options: Options, elements: Mapping[str, str]) -> Options:
+    """Add what `elements_of` found to `--map`, after the user's own rules."""
+    taken = in_place.LabelMap(options.map, SELECTOR).targets
+    rules = [
+        f"{label}={own}"
+        for label, own in elements.items()
+        if own.partition("@")[0] in _LEARNED and own not in taken
+        if re.fullmatch(SELECTOR, own) and not re.search("[=,]", label + own)
+    ]
+    return replace(options, map=[*options.map, *rules])
 
 
 _OPENING = f"""\
