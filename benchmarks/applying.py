@@ -12,9 +12,10 @@ from collections import deque
 from pathlib import Path
 from statistics import median
 
+import srsly
 from runs import table
 
-from spacy_treener import Document, read, write
+from spacy_treener import read
 from spacy_treener.jobs.apply import apply
 from spacy_treener.jobs.tagging import Job, unload, worker
 
@@ -43,7 +44,8 @@ def main() -> None:
     for model, corpus in (pair.split("=", 1) for pair in given.pairs):
         texts = [document.text for document in read(corpus)]
         with tempfile.TemporaryDirectory() as folder:
-            write(map(Document, texts), file := Path(folder, "texts.jsonl"))
+            records = ({"id": number, "text": text} for number, text in enumerate(texts))
+            srsly.write_jsonl(file := Path(folder, "texts.jsonl"), records)
             ways = None, *FORMATS
             turns = [[seconds(model, texts, file, way) for way in ways] for _ in range(given.turns)]
         ratios = zip(*([own / turn[0] for own in turn[1:]] for turn in turns))

@@ -19,6 +19,8 @@ from ..util.progress import say
 from .tagging import Job, worker
 
 _START = "fork" if sys.platform == "linux" else "spawn"
+#: More than a batch makes, so that its objects are freed without ever being collected.
+_YOUNG_OBJECTS = 100_000
 
 
 class _Here(Executor):
@@ -40,10 +42,13 @@ def processes(job: Job, count: int) -> Iterator[Executor]:
     # Otherwise the garbage collector would go through the whole pipeline again and again, and each
     # worker would copy the memory that it touches.
     gc.freeze()
+    usual = gc.get_threshold()
+    gc.set_threshold(_YOUNG_OBJECTS, *usual[1:])
     try:
         with nullcontext(_Here()) if count == 1 else _pool(count) as executor:
             yield executor
     finally:
+        gc.set_threshold(*usual)
         gc.unfreeze()
 
 
