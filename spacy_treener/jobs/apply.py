@@ -150,5 +150,6 @@ def write_batches(
             fresh.write_bytes(docs.to_bytes())
     else:
         documents = chain.from_iterable(outputs())
+        options = worker(job).for_format(job.format, options)
         chosen = {name: getattr(options, name) for name in FOR_WRITING}
         write(documents, path, job.format, losses=tally.losses, **worker(job).options, **chosen)

@@ -43,7 +43,7 @@ def tag(
     opener = catalog.FORMATS[format].open
     assert opener
     # The file keeps all that the reader could not use, so nothing of it is lost.
-    source.losses = Losses()
+    source.losses, source.options = Losses(), worker(job).for_format(format, source.options)
     file, tagged = opener(source), list[Document]()
     for batch in run(batches(file.documents)):
         tally.add(batch)

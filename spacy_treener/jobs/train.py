@@ -32,6 +32,7 @@ from thinc.api import Config, ConfigValidationError
 from ..errors import Losses, TreenerError
 from ..formats import read, to_doc
 from ..formats.docbin_packing import pack_docs, unpack_docs
+from ..formats.markup import tei
 from ..models.encoder.extras import require_extra
 from ..pipeline.component import Component
 from ..pipeline.keys import output_key
@@ -115,6 +116,7 @@ def train(
     }
     gold, taught = corpora.setdefault("train", []), list(taught)
     require_entities(corpus, gold)
+    elements = tei.elements_of(gold)
     require_entities(dev, corpora.get("dev", []))
     nlp = choose_tokenizer(config, tokenizer, gold or taught, losses)
     for line in losses.lines():
@@ -140,6 +142,8 @@ def train(
         factories = (nlp.get_pipe_meta(name).factory for name in nlp.component_names)
         extra = "[onnx]" if _ENCODER in factories else ""
         nlp.meta["requirements"] = [f"spacy-treener{extra}>={version('spacy-treener')}"]
+        if elements:  # So that apply writes each label as the edition does.
+            nlp.meta["tei_elements"] = elements
         nlp.to_disk(fresh)
         _forget_training_words(nlp, fresh)
         old[:] = saved_paths(output)  # The user may have added files in the meantime.

@@ -10,6 +10,8 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..errors import TreenerError
+from ..formats.markup import tei
+from ..formats.options import Options
 from ..formats.words import on_characters
 from ..pipeline import lattices
 from ..pipeline.component import BATCH_TOKENS, Component
@@ -66,6 +68,11 @@ class Worker:
         """Whether the model was trained on single entries, and cuts a longer text into such."""
         taggers = (pipe for _, pipe in self.nlp.pipeline if isinstance(pipe, ComponentTagger))
         return any(p.unit == "auto" and p._trained().extractor.view.splitter for p in taggers)
+
+    def for_format(self, format: str, options: Options) -> Options:
+        """Add what the pipeline knows of a format: the TEI elements that it was trained on."""
+        elements = self.nlp.meta.get("tei_elements", {})
+        return tei.with_elements(options, elements) if format == "tei" else options
 
     @contextmanager
     def turn(self) -> Iterator[None]:

@@ -30,7 +30,7 @@ from ..util.progress import say
 from ..util.storage import State, pack, read_model, unpacking
 from .extensions import register_extensions
 from .keys import follow_spans_key, noting_overwrites
-from .links import Linked
+from .neighbours import PipelineMember
 
 _FILE = "model.treener"
 BATCH_TOKENS = 32_000
@@ -39,7 +39,7 @@ _ASSUMED_WORDS = 50_000
 _FIRST_USE = threading.RLock()
 
 
-class Component(Linked):
+class Component(PipelineMember):
     """The base class of the treener components, with the methods of spaCy's trainable pipes.
 
     Unlike a neural component, it is trained completely by `initialize`, after the components before

@@ -1,7 +1,7 @@
 """`doc._.tree`, `span._.tree` and `doc._.entries`: getters that read span groups."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from spacy.tokens import Doc, Span
 

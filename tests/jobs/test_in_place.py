@@ -34,6 +34,17 @@ def found_by(nlp):
     return [(span.label_, span.text) for span in doc.spans["sc"]]
 
 
+def test_a_model_writes_the_element_that_it_was_trained_on(treener):
+    paragraphs = (f'Read <name type="work">Odes {n}</name> now.' for n in range(12))
+    save("done.xml", tei("</p><p>".join(paragraphs)))
+    save("todo.xml", tei("Read Odes 40 now."))
+    save("todo.txt", "Read Odes 40 now.")
+    treener("train", "done.xml", "--preset", "cascade", "-o", "model")
+    for name in ("todo.xml", "todo.txt"):
+        treener("apply", "model", name, "out.xml", "--to", "tei")
+        assert re.search('<name type="work"[^>]*>Odes 40</name>', Path("out.xml").read_text())
+
+
 def test_a_tei_file_keeps_all_that_it_has(treener, model, accurate):
     save("a.xml", LETTER)
     treener("apply", model, "a.xml", "b.xml")

@@ -18,7 +18,7 @@ class Neighbours(NamedTuple):
     later: list[Any]
 
 
-class Linked(TrainableInterface):
+class PipelineMember(TrainableInterface):
     """Implements spaCy's `ListenedToComponent`, though it has no listeners."""
 
     listeners: Sequence[Any] = ()
@@ -38,7 +38,9 @@ class Linked(TrainableInterface):
     @listener_map.setter
     def listener_map(self, _: Any) -> None:
         earlier, later = self._among(self._nlp.pipeline)
-        self._expected = Neighbours([pipe for pipe in earlier if isinstance(pipe, Linked)], later)
+        self._expected = Neighbours(
+            [pipe for pipe in earlier if isinstance(pipe, PipelineMember)], later
+        )
         self._shown, self._announced = Neighbours(self._announced, []), []
         self._declare()
 
@@ -49,7 +51,7 @@ class Linked(TrainableInterface):
             component: The later component.
         """
         self._shown.later.append(component)
-        if isinstance(component, Linked):
+        if isinstance(component, PipelineMember):
             component._announced.append(self)
 
     def _has_no_listeners(self, listener: Any, component_name: str) -> bool:
@@ -72,7 +74,7 @@ class Linked(TrainableInterface):
             return own
         # It was sourced. spaCy does not show it the earlier components that are not ours, so it
         # keeps those whose annotations it has learned from, until it is initialised again.
-        kept = [pipe for pipe in own.earlier if not isinstance(pipe, Linked)]
+        kept = [pipe for pipe in own.earlier if not isinstance(pipe, PipelineMember)]
         return Neighbours(kept + self._shown.earlier, self._shown.later)
 
     def _is_enabled(self, pipe: Any) -> bool:
