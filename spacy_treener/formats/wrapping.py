@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from math import inf
 
 from .words import HYPHENS, SOFT_HYPHEN
 
@@ -86,6 +87,27 @@ def is_between(before: Sequence[str], line: str) -> bool:
         return False
     room = sorted(map(len, before))[len(before) * 4 // 5] - len(last)
     return room > len(_first_word(line)) + 5 and not line[0].isspace()
+
+
+def printed_lines(
+    lines: Sequence[str], breaks: Sequence[bool], edges: Sequence[Sequence[float]]
+) -> tuple[str, list[tuple[int, int, int]]]:
+    """Like `joined_lines`, but lines stay lines, with an empty one before each paragraph.
+
+    `edges` has the x coordinates of each line's outline, if known. A line is indented if it starts
+    a letter's width further right than one near it in its paragraph.
+    """
+    paragraphs, lefts = list(accumulate(breaks)), [min(own, default=inf) for own in edges]
+    parts, ranges, at = [], [], 0
+    for n, line in enumerate(lines):
+        near = range(max(n - 4, 0), min(n + 5, len(lines)))
+        margin = min(lefts[other] for other in near if paragraphs[other] == paragraphs[n])
+        is_indented = edges[n] and lefts[n] - margin > (max(edges[n]) - lefts[n]) / len(line)
+        before = "\n" * (1 + breaks[n]) * (n > 0) + "  " * bool(is_indented)
+        parts.append(before + (kept := line.strip()))
+        ranges.append((at + len(before), line.index(kept), line.index(kept) + len(kept)))
+        at += len(parts[-1])
+    return "".join(parts), ranges
 
 
 def unwrapped(printed: str, text: str = "", at: int = 0) -> str:

@@ -202,6 +202,25 @@ def test_page_and_alto_give_the_ids_of_lines(load, rows):
             assert cells(rows([document]), "line", "text") == [["l1", first], ["l3", "Brun."]]
 
 
+def test_page_and_alto_show_indentation_by_their_coordinates(load):
+    lines = [("Abel, tailor,", 100), ("Mill Lane.", 131), ("Brun, cooper.", 103)]
+    page = "".join(
+        f'<TextLine><Coords points="{x},5 300,5 300.5,9"/><TextEquiv><Unicode>{t}</Unicode>'
+        "</TextEquiv></TextLine>"
+        for t, x in lines
+    )
+    alto = "".join(
+        f'<TextLine HPOS="{x}" WIDTH="200"><String CONTENT="{t}"/></TextLine>' for t, x in lines
+    )
+    for content in (
+        f"<PcGts><Page>{f'<TextRegion>{page}</TextRegion>' * 2}</Page></PcGts>",
+        f"<alto>{f'<TextBlock>{alto}</TextBlock>' * 2}</alto>",
+    ):
+        (document,) = load(content, unit="entry")
+        assert document.text.split("\n\n") == ["Abel, tailor,\n  Mill Lane.\nBrun, cooper."] * 2
+        assert [document.text[start] for start, _ in document.lines] == list("AMBAMB")
+
+
 def test_a_long_file_is_cut_only_between_entries(load):
     entry = "Abel, marchand de vins en gros et\nen détail, rue du Faubourg-Saint-\nDenis, 3."
     documents = load("\n".join([entry] * 3000), unit="entry")
@@ -220,8 +239,9 @@ def test_a_workbook_is_ready_for_reading(page, tmp_path):
     assert [cell.value for cell in sheet[1]][4:] == ["ACT", "LOC", "PER", "text", "score"]
     assert (sheet.freeze_panes, sheet.auto_filter.ref, sheet["I2"].value) == ("A2", "A1:I4", 0.5)
     assert [c.coordinate for row in sheet for c in row if c.fill.fill_type] == ["E2"]
-    assert sheet["A1"].font.bold
+    assert sheet["A1"].font.bold and sheet["H2"].alignment.wrap_text
     assert sheet.column_dimensions["B"].width > sheet.column_dimensions["C"].width
+    assert openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True).active.max_row == 4
     write([page], tmp_path / "b.xlsx")
     assert (tmp_path / "a.xlsx").read_bytes() == (tmp_path / "b.xlsx").read_bytes()
 

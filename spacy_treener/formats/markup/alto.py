@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ...trees.document import Document
 from ..source import Source, note
 from ..words import SOFT_HYPHEN, joined_lines
+from ..wrapping import printed_lines
 from . import parsing
 from .parsing import Element
 
@@ -56,13 +57,25 @@ def read(source: Source) -> Iterator[Document]:
         yield _document([lines], False, f"{source.stem}:{number}", source.place(lines[0][0].line))
 
 
+def _edges(line: Element) -> list[float]:
+    try:
+        return [float(line.get("HPOS")), float(line.get("HPOS")) + float(line.get("WIDTH"))]
+    except ValueError:
+        return []
+
+
 def _document(
     blocks: list[list[tuple[Element, str]]], as_printed: bool, name: str, place: str
 ) -> Document:
     text, ids = "", []
     for lines in blocks:
         text += "\n" * (1 + as_printed) * bool(text)
-        joined, ranges = joined_lines([own for _, own in lines], (), as_printed)
+        texts = [own for _, own in lines]
+        if as_printed:
+            edges = [_edges(line) for line, _ in lines]
+            joined, ranges = printed_lines(texts, [False] * len(lines), edges)
+        else:
+            joined, ranges = joined_lines(texts)
         ids += [(len(text) + r[0], e.get("ID") or e.line) for (e, _), r in zip(lines, ranges)]
         text += joined
     return Document(text, id=name, place=place, lines=ids)

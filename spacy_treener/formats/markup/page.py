@@ -19,6 +19,7 @@ from .. import attributes, in_place
 from ..offsets import positions, utf16_width
 from ..source import Source, note
 from ..words import HYPHENS, joined_lines
+from ..wrapping import printed_lines
 from . import parsing
 from .links import Forms, commonest, forms_of
 from .parsing import Element
@@ -215,8 +216,11 @@ class Page:
 
     def _document(self, lines: list[_Line], links: dict[_Tag, _Tag]) -> Document:
         breaks = [line.opens_region for line in lines]
-        as_printed = self._source.options.as_printed
-        text, ranges = joined_lines([line.text for line in lines], breaks, as_printed)
+        texts = [line.text for line in lines]
+        if self._source.options.as_printed:
+            text, ranges = printed_lines(texts, breaks, [_edges(line.element) for line in lines])
+        else:
+            text, ranges = joined_lines(texts, breaks)
         nodes: list[Node] = []
         indexes: dict[_Tag, int] = {}
         parts: dict[int, list[tuple[_Line, _Tag]]] = {}
@@ -297,6 +301,11 @@ class Page:
         )
         at = list(braces)[custom.count("}", 0, match.end()) - 1].start()
         return at, ";" * (not match[2].rstrip().endswith(";")) + properties
+
+
+def _edges(line: Element) -> list[float]:
+    points = " ".join(outline.get("points") for outline in line.children("Coords"))
+    return list(map(float, re.findall(r"(-?[0-9]{1,9})(?:\.[0-9]*)?,", points)))
 
 
 def _units(text: str) -> int:
