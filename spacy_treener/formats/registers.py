@@ -33,7 +33,6 @@ _NAMED_BY = {
 }
 _PARTS = "forename", "surname", "roleName", "addName", "nameLink", "genName", "geogFeat", "offset"
 _WRAPPERS = ("analytic", "monogr", "objectIdentifier", "location", "address", "birth", "death")
-_LONGEST_DETAIL = 100
 
 _COLUMNS = {
     "id": r"(xml:|.*[ _.-])?id|key|ref|identifier|qid|ur[il]",
@@ -135,7 +134,7 @@ def _described(entry: Element) -> tuple[list[str], list[tuple[str, str]]]:
         elif (text := _text(child)) and may_name and tag in naming:
             names.append(text)
             details += [(part.tag, own) for part in child if (own := _text(part))]
-        elif 0 < len(text) <= _LONGEST_DETAIL and not date:
+        elif _is_detail(text) and not date:
             details.append((tag, text))
     return names or list(filter(None, [" ".join((entry.text or "").split())])), details
 
@@ -177,18 +176,22 @@ def _from_lines(source: Source) -> Iterator[_Entry]:
     ids = sorted(columns["id"], key=lambda n: titles[n].lower() != "id")[:1]
     parts = sorted(columns["part"], key=lambda n: titles[n].lower().startswith(("s", "l", "fa")))
     others = [n for n, role in enumerate(roles) if role in ("part", "detail")]
+    named, kinds = columns["name"], columns["kind"]
     for line, cells, _ in chain(head[0 if top is None else top + 1 :], rows):
         if cells is None or any(cells[len(titles) :]):
             raise source.error(line, "the row does not fit the columns. Check its quotes.")
-        cells = [" ".join(cell.split()) for cell in cells] + [""] * (len(titles) - len(cells))
-        listed = [name for n in columns["name"] for name in re.split("[|;]", cells[n])]
-        listed.append(" ".join(cells[n] for n in parts if cells[n]))
-        found = [name for name in map(str.strip, listed) if name]
+        cells = [*map(str.strip, cells), *[""] * (len(titles) - len(cells))]
+        listed = "|".join([cells[n].replace(";", "|") for n in named])
+        if parts:
+            listed += "|" + " ".join([cells[n] for n in parts])
+        found = list(filter(None, map(str.strip, " ".join(listed.split()).split("|"))))
         if id := cells[ids[0]] if ids else "".join(found[:1]):
-            kind = cells[columns["kind"][0]] if columns["kind"] else ""
-            details = [
-                (titles[n], cells[n]) for n in others if 0 < len(cells[n]) <= _LONGEST_DETAIL
-            ]
-            yield id, kind, found, details
+            details = [(titles[n], cells[n]) for n in others if _is_detail(cells[n])]
+            yield id, cells[kinds[0]] if kinds else "", found, details
         else:
             note(source.losses, "register entries left out: they have no id", source.place(line))
+
+
+def _is_detail(text: str) -> bool:
+    """Whether it is a fact, and no essay."""
+    return 0 < len(text) <= 100

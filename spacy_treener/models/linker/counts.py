@@ -12,8 +12,6 @@ from .strings import offsets
 ITEM_BITS = 26
 ITEM_MASK = (1 << ITEM_BITS) - 1
 _KEY_BITS = 64 - ITEM_BITS
-# A query reads this many entries, from its rarest rows on, so its cost is bounded in any index.
-_BUDGET = 1000
 
 
 class Rows(NamedTuple):
@@ -22,13 +20,14 @@ class Rows(NamedTuple):
     bounds: np.ndarray
     items: np.ndarray
     counts: np.ndarray
-    logs: np.ndarray
     totals: np.ndarray
 
 
 def packed(items: np.ndarray, keys: np.ndarray) -> np.ndarray:
     """Each pair as one number, without those whose hash is missing."""
-    return ((keys >> ITEM_BITS << ITEM_BITS) | items.astype(np.uint64))[keys != 0]
+    pairs = keys & ~np.uint64(ITEM_MASK)
+    pairs |= items.view(np.uint64)
+    return pairs[keys != 0]
 
 
 def runs(values: np.ndarray) -> np.ndarray:
@@ -47,18 +46,21 @@ class Counts:
 
     def __init__(self, pairs: np.ndarray, size: int) -> None:
         pairs.sort()
-        repeats = runs(pairs)
-        pairs, self.size = pairs[repeats[:-1]], size
-        items = (pairs & ITEM_MASK).astype(np.int32)
-        bounds = runs(pairs >> ITEM_BITS)
-        self._keys = np.append((pairs[bounds[:-1]] >> ITEM_BITS).view(np.int64), 1 << _KEY_BITS)
+        self.size, is_new = size, np.ones(len(pairs) + 1, bool)
+        np.not_equal(pairs[1:], pairs[:-1], is_new[1:-1])
+        repeats = np.flatnonzero(is_new).astype(np.int32)
+        pairs = pairs[is_new[:-1]].view(np.int64)
+        items = pairs.astype(np.int32) & ITEM_MASK
+        pairs.view(np.uint64)[:] >>= np.uint64(ITEM_BITS)
+        bounds = runs(pairs)
+        self._keys = np.append(pairs[bounds[:-1]], 1 << _KEY_BITS)
         # The hashes are spread evenly, so a table of equal ranges leaves few to look at.
         buckets = self._keys * min(len(self._keys), 1 << 24) >> _KEY_BITS
         self._buckets = offsets(np.bincount(buckets))[:-1].astype(np.int32)
         bounds = np.append(bounds, len(items))
         totals = np.diff(repeats[bounds]).astype(np.float32)
         counts = np.diff(repeats).astype(np.float32)
-        self.rows = Rows(bounds, items, counts, np.log2(1 + counts), totals)
+        self.rows = Rows(bounds, items, counts, totals)
 
     def pairs(self) -> np.ndarray:
         """The pairs that the index was built from."""
@@ -88,7 +90,9 @@ class Counts:
         items, sums = np.zeros((len(sizes), k), np.int64), np.zeros((len(sizes), k), np.float32)
         owners = np.repeat(np.arange(len(sizes)), sizes)
         order = np.argsort(owners << 32 | self.rows.totals[rows].astype(int), kind="stable")
-        scratch = np.zeros(self.size, np.float32), np.empty(_BUDGET, np.int32)
+        # A query reads only so many entries, from its rarest rows on, which bounds its cost.
+        budget = np.clip(self.size // 200, 600, 4000)
+        scratch = np.zeros(self.size, np.float32), np.empty(budget, np.int32)
         query = offsets(sizes), rows[order], weights[order].astype(np.float32)
         _best(self.rows, *query, scales, *scratch, items, sums)
         return (np.arange(len(sizes))[:, None] << ITEM_BITS | items)[sums > least * sums[:, :1]]
@@ -100,7 +104,7 @@ class Counts:
 
         Query i has the `items` between `bounds[i]` and `bounds[i + 1]`. The columns of
         one channel are summed. Each candidate gets two features for each channel: the roots of
-        its logarithmic counts, and of its shares of the rows.
+        its damped counts, and of its shares of the rows.
         """
         sums = np.zeros((len(items), channels.max() + 1, 2), np.float32)
         _support(self.rows, rows, channels, bounds, items, np.zeros(self.size, np.int32), sums)
@@ -128,15 +132,16 @@ def _best(
     items: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    starts, members, counts, _, _ = pointers(index)
+    starts, members, counts, _ = pointers(index)
+    budget = len(touched)
     scales, scores, touched = pointers((scales, scores, touched))
     for query in range(len(bounds) - 1):
         used = 0
         for cue in range(bounds[query], bounds[query + 1]):
             start, end = starts[rows[cue]], starts[rows[cue] + 1]
-            if used and used + end - start > _BUDGET:
+            if used and used + end - start > budget:
                 break
-            for at in range(start, min(end, start + _BUDGET)):
+            for at in range(start, min(end, start + budget)):
                 scores[members[at]] += weights[cue] * counts[at]
                 touched[used] = members[at]
                 used += 1
@@ -163,7 +168,7 @@ def _support(
     slots: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    starts, members, counts, logs, totals = pointers(index)
+    starts, members, counts, totals = pointers(index)
     items, slots = pointers((items, slots))
     for query in range(len(rows)):
         first, count = bounds[query], bounds[query + 1] - bounds[query]
@@ -181,7 +186,7 @@ def _support(
                     left -= left // 2
                 slot = slots[members[at]] - 1
                 if slot >= 0 and (slot == first + step or not is_long):
-                    sums[slot, channel, 0] += logs[at]
+                    sums[slot, channel, 0] += np.sqrt(counts[at])
                     sums[slot, channel, 1] += counts[at] / (totals[row] + 1)
         for candidate in range(first, first + count):
             slots[items[candidate]] = 0

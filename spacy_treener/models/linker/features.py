@@ -75,7 +75,7 @@ class Listed:
         self.kind_names = sorted({"", *register.kinds})
         number = {kind: n for n, kind in enumerate(self.kind_names)}
         self.kinds = np.array([number[kind] for kind in register.kinds], np.int64)
-        days = np.array(list(map(day_of, register.details)), np.int64)
+        days = np.array(list(map(day_of, dict.fromkeys(register.details))), np.int64)[of]
         #: Each entity's first and last date.
         self.first, self.last = np.full(size, _DAYS), np.zeros(size, np.int64)
         np.minimum.at(self.first, holders[days > 0], days[days > 0])

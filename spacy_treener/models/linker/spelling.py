@@ -7,8 +7,8 @@ import numpy as np
 
 from ...kernels.jit import inline, kernel
 from ...kernels.pointers import pointers
-from .counts import Counts, packed
-from .strings import ACCENT, DIGIT, LETTER, MARK, SIGN, SPACE, Strings
+from .counts import ITEM_MASK, Counts, packed
+from .strings import ACCENT, DIGIT, LETTER, MARK, SIGN, SPACE, Strings, joined
 
 #: What `Names.compare` measures. With nothing learned, each has two weights as log odds: for a
 #: misspelling of the whole name, and for a mention that has only some of its words.
@@ -54,12 +54,12 @@ for _alike in (
     _SWAPS[np.ix_(*[list(_alike.encode())] * 2)] = 0.5
 
 
-def _terms(strings: Strings) -> list[tuple[np.ndarray, np.ndarray]]:
-    whole = np.arange(len(strings.keys)), strings.keys * np.uint64(3)
-    written = whole[0], strings.written() * np.uint64(5)
-    words = strings.words()
-    written_words = words[0], strings.written_words() * np.uint64(7)
-    return [whole, written, words, written_words, *map(strings.grams, _GRAMS)]
+def _terms(strings: Strings) -> np.ndarray:
+    """Each string's words, its n-grams and itself, `packed`. Words count as written, too."""
+    every, (owners, words) = np.arange(len(strings.keys)), strings.words()
+    terms = [packed(every, joined(keys, 1)) for keys in (strings.keys, strings.written())]
+    terms += [packed(owners, joined(keys, 2)) for keys in (words, strings.written_words())]
+    return np.concatenate(terms + [packed(*strings.grams(size)) for size in _GRAMS])
 
 
 def _frequencies(keys: np.ndarray) -> np.ndarray:
@@ -72,8 +72,7 @@ class Names:
 
     def __init__(self, texts: Sequence[str]) -> None:
         self.strings = Strings(texts)
-        pairs = np.concatenate([packed(*terms) for terms in _terms(self.strings)])
-        self._index = Counts(pairs, len(texts))
+        self._index = Counts(_terms(self.strings), len(texts))
         self._scales = (1 / np.sqrt(self.strings.lengths + 4)).astype(np.float32)
         # Of two names that differ in case, accents or marks, the usual way to write it is likelier.
         owners, words = self.strings.words()
@@ -86,8 +85,9 @@ class Names:
 
         A name needs `least` times the best one's score.
         """
-        owners, keys = map(np.concatenate, zip(*_terms(queries)))
-        rows = self._index.find(keys[np.argsort(owners, kind="stable")])
+        terms = _terms(queries)
+        owners = (terms & ITEM_MASK).astype(np.int64)
+        rows = self._index.find(terms[np.argsort(owners, kind="stable")])
         weights = np.log1p(self._index.size / (1 + self._index.rows.totals[rows]))
         sizes = np.bincount(owners, minlength=len(queries.keys))
         return np.sort(self._index.best(rows, sizes, weights, self._scales, k, least))

@@ -6,6 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from ...kernels.jit import kernel
+
 #: The kinds of character. Those from LETTER on make words, and each SIGN is a word by itself.
 SPACE, MARK, ACCENT, LETTER, DIGIT, SIGN = range(1, 7)
 _BASE = 0x9E3779B97F4A7C15
@@ -41,13 +43,18 @@ def joined(first: np.ndarray, second: np.ndarray | int) -> np.ndarray:
     return (mixed ^ (mixed >> 29)) * np.uint64(_BASE) * ((first != 0) & (second != 0))
 
 
-def _hashes(codes: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """A polynomial hash of the codes between each two bounds."""
-    sizes = np.diff(bounds)
-    powers = np.cumprod(np.full(sizes.max(initial=0), _BASE, np.uint64))
-    terms = powers[np.arange(bounds[0], bounds[-1]) - np.repeat(bounds[:-1], sizes)]
-    terms *= codes[bounds[0] :]
-    return np.diff(np.append(np.uint64(0), np.cumsum(terms))[bounds - bounds[0]])
+def _hashes(codes: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """A hash of the codes in each range, or 0 if it has none."""
+    keys = np.zeros(len(starts), np.uint64)
+    _hash_ranges(codes, starts, ends, keys)
+    return keys
+
+
+@kernel
+def _hash_ranges(codes: np.ndarray, starts: np.ndarray, ends: np.ndarray, keys: np.ndarray) -> None:
+    for index in range(len(keys)):
+        for at in range(starts[index], ends[index]):
+            keys[index] = (keys[index] + codes[at]) * np.uint64(_BASE)
 
 
 class Strings:
@@ -64,36 +71,34 @@ class Strings:
     def __init__(self, texts: Sequence[str]) -> None:
         texts = list(map(partial(unicodedata.normalize, "NFKD"), texts))
         self.bounds = offsets(np.fromiter(map(len, texts), np.int64, len(texts)))
-        self.codes = np.frombuffer("".join(texts).encode("utf-32-le", "surrogatepass"), np.uint32)
+        self.codes = np.frombuffer(bytearray("".join(texts), "utf-32-le", "surrogatepass"), "u4")
         for code in np.unique(self.codes[_CHARACTERS[self.codes] == 0]).tolist():
             _CHARACTERS[code] = _described(chr(code))
         self.classes = _CHARACTERS[self.codes]
 
-        unaccented = np.flatnonzero(self.classes & 7 != ACCENT)
-        classes, bounds = self.classes[unaccented], np.searchsorted(unaccented, self.bounds)
-        kinds = (classes & 7).astype(np.uint8)
-        kinds[kinds == DIGIT] = LETTER  # OCR puts digits inside words.
-        is_start = np.append((np.diff(kinds, prepend=0) != 0) | (kinds == SIGN), True)
-        is_start[bounds] = True
-        in_words = np.flatnonzero(kinds >= LETTER)
-        self.letters = classes[in_words]
-        self.word_bounds = np.append(np.flatnonzero(is_start[in_words]), len(in_words))
-        self._edges = np.searchsorted(in_words, bounds)
-        self.first_words = np.searchsorted(self.word_bounds, self._edges)
+        kinds = (self.classes & 7).astype(np.uint8)
+        is_letter = kinds >= LETTER
+        follows = np.append(False, (kinds >= ACCENT) & (kinds != SIGN))  # Whether a word is open.
+        follows[self.bounds] = False
+        self._word_starts = np.flatnonzero(is_letter & ((kinds == SIGN) | ~follows[:-1]))
+        self.letters, before = self.classes[is_letter], offsets(is_letter)
+        self.word_bounds = before[np.append(self._word_starts, len(kinds))]
+        self._edges = before[self.bounds]
+        self.first_words = np.searchsorted(self._word_starts, self.bounds)
         self.lengths = np.diff(self._edges)
-        self.keys = _hashes(self.letters, self._edges)
-        self.word_keys = _hashes(self.letters, self.word_bounds)
-        self._word_starts = unaccented[in_words[self.word_bounds[:-1]]]
+        self.keys = _hashes(self.letters, self._edges[:-1], self._edges[1:])
+        self.word_keys = _hashes(self.letters, self.word_bounds[:-1], self.word_bounds[1:])
 
     def written(self) -> np.ndarray:
         """A hash of each string exactly as it is written."""
-        return _hashes(self.codes, self.bounds)
+        return _hashes(self.codes, self.bounds[:-1], self.bounds[1:])
 
     def written_words(self) -> np.ndarray:
         """A hash of each word as it is written, with the marks after it."""
-        codes = self.codes * (self.classes & 7 != SPACE)
-        bounds = np.sort(np.append(self._word_starts, self.bounds))
-        return _hashes(codes, bounds)[np.searchsorted(bounds, self._word_starts, "right") - 1]
+        ends = np.append(self._word_starts, len(self.codes))[1:]
+        ends = np.minimum(ends, self.bounds[self.words()[0] + 1])
+        ends -= self.classes[ends - 1] & 7 == SPACE
+        return _hashes(self.codes, self._word_starts, ends)
 
     def words(self) -> tuple[np.ndarray, np.ndarray]:
         """The index of each word's string, and the word's hash."""
@@ -108,11 +113,6 @@ class Strings:
     def grams(self, size: int) -> tuple[np.ndarray, np.ndarray]:
         """The index of each n-gram's string, and its hash. A string has a blank at either end."""
         padded = np.insert(self.letters, np.repeat(self._edges, 2)[1:-1], 1)
-        owners = np.repeat(np.arange(len(self.keys), dtype=np.int32), self.lengths + 2)
-        count = max(len(padded) - size + 1, 0)
-        keys = np.full(count, size, np.uint64)
-        for shift in range(size):
-            keys += padded[shift : shift + count]
-            keys *= np.uint64(_BASE)
-        is_whole = owners[:count] == owners[size - 1 :]
-        return owners[:count][is_whole], keys[is_whole]
+        bounds = offsets(self.lengths + 2)
+        owners, starts = ranges(bounds[:-1], bounds[1:] - size + 1)
+        return owners, _hashes(padded, starts, starts + size)
