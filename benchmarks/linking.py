@@ -29,9 +29,11 @@ from spacy.training import Example
 
 from spacy_treener import Document, Losses, Node, link, read, to_doc
 from spacy_treener.formats.registers import read_register
-from spacy_treener.models.linker.mentions import NIL, mentions_of, passages_of
+from spacy_treener.formats.wrapping import unwrapped
+from spacy_treener.models.linker.mention import NIL
 from spacy_treener.models.linker.model import Linker
 from spacy_treener.training.linker import train_linker
+from spacy_treener.training.mentions import mentions_of, passages_of
 
 TEST_BOOKS = {"Didot_1851a", "La_Tynna_1813", "Duverneuil_et_La_Tynna_1806"}
 
@@ -115,7 +117,9 @@ def pipeline(options):
     for name in "spans_sc", "links":
         print(name, *(f"{kind} {percent(scores[f'{name}_{kind}'])}" for kind in "prf"))
     times = []
+    # A new tokenizer has not cached these texts.
     for _ in range(7):
+        nlp.tokenizer = spacy.load(options.model, exclude=nlp.pipe_names, vocab=nlp.vocab).tokenizer
         marks, docs = [time.process_time()], list(map(fresh, documents))
         marks.append(time.process_time())
         docs = list(nlp.pipe(docs, disable=["treener_linker"]))
@@ -148,7 +152,7 @@ def spelling(options):
 
     def names(document, label):
         nodes = (node for node in document.nodes if node.label == label)
-        return [(node, " ".join(document.text[node.start : node.end].split())) for node in nodes]
+        return [(node, unwrapped(document.text[node.start : node.end])) for node in nodes]
 
     for truth, document in zip(clean, noisy):
         streets.update((name, None) for _, name in names(truth, "LOC"))

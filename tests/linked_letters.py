@@ -25,7 +25,7 @@ MEANT = {"Ann": ("orla", "ida"), "Bob": ("tom", "bea")}
 def marked(text, **fields):
     """A Document from a text such as "Ask [Ida|who|#ida] in [Quillby|where]"."""
     document = Document("", **fields)
-    for plain, words, label, ref in re.findall(r"([^[]*)(?:\[(.*?)\|([^]|]*)\|?(.*?)\])?", text):
+    for plain, words, label, ref in re.findall(r"([^[]*)(?:\[([^|]*)\|([^]|]*)\|?(.*?)\])?", text):
         document.text += plain
         if words:
             node = Node(len(document.text), len(document.text) + len(words), label)

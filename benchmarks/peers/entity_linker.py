@@ -16,7 +16,7 @@ from spacy.kb import InMemoryLookupKB
 from spacy.training import Example
 from spacy.util import fix_random_seed, minibatch
 
-WIDTH, EPOCHS = 64, 3
+WIDTH, EPOCHS = 64, 2
 
 
 @cache

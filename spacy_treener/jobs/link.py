@@ -27,9 +27,10 @@ from ..formats.writing import (
     write_bytes,
 )
 from ..models.linker.grouping import grouped
-from ..models.linker.mentions import Choice, Mention, label_filter, mentions_of, passages_of
+from ..models.linker.mention import Choice, Mention
 from ..models.linker.model import check_threshold
 from ..training.linker import train_linker
+from ..training.mentions import label_filter, mentions_of, passages_of
 from ..trees.document import Document
 from ..util.files import replacing
 from ..util.progress import progress

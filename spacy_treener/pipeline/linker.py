@@ -4,8 +4,10 @@ import threading
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any
 
+from spacy.attrs import ORTH, SPACY
 from spacy.language import Language
 from spacy.scorer import PRFScore
 from spacy.tokens import Doc, Span
@@ -15,14 +17,17 @@ from ..errors import Losses, TreenerError
 from ..formats.markup.links import Forms
 from ..formats.registers import empty_register, read_register
 from ..models.linker.grouping import grouped
-from ..models.linker.mentions import NIL, Choice, Mention, label_filter, mentions_of
+from ..models.linker.mention import NIL, Choice, Mention
 from ..models.linker.model import THRESHOLD, Linker, check_threshold
 from ..training.augmenters import COPY
 from ..training.examples import corpus_section, is_placeholder
 from ..training.linker import train_linker
+from ..training.mentions import label_filter, mentions_of
+from ..trees import entries
 from ..trees.attributes import get_attributes, set_attributes
-from ..trees.document import Document, gold_nodes
-from ..trees.groups import Group
+from ..trees.document import Document, char_nodes, gold_nodes
+from ..trees.groups import Group, spans_of
+from ..trees.nodes import Node
 from ..util.progress import say
 from .component import Component
 
@@ -105,7 +110,10 @@ class EntityLinker(Component):
         """
         linker, key = self._trained(), self.spans_key
         is_wanted = label_filter(self._chosen) or linker.takes
-        mentions = mentions_of(([_document(doc, key)] for doc in docs), is_wanted)
+        strings = cache(lambda vocab: cache(vocab.strings.__getitem__))
+        mentions = mentions_of(
+            ([_document(doc, key, strings(doc.vocab))] for doc in docs), is_wanted
+        )
         ranked: Ranked = [{} for _ in docs]
         for mention, choices in zip(mentions, linker.rank(mentions, self.n_best)):
             if not mention.ref:
@@ -124,7 +132,7 @@ class EntityLinker(Component):
         for doc, ranked in zip(docs, predictions):
             if not ranked:
                 continue
-            listed = {_name(*span): list(map(list, own)) for span, own in ranked.items()}
+            listed = {_name(*span): tuple(map(tuple, own)) for span, own in ranked.items()}
             doc.user_data[_CANDIDATES] = doc.user_data.get(_CANDIDATES, {}) | listed
             best = {
                 span: own[0] for span, own in ranked.items() if own and own[0].score >= threshold
@@ -215,7 +223,9 @@ class EntityLinker(Component):
         key = self.spans_key
         for example in examples:
             gold = example.reference
-            document = _document(gold, key if key in gold.spans else "sc")
+            document = _document(
+                gold, key if key in gold.spans else "sc", gold.vocab.strings.__getitem__
+            )
             if not document.nodes or example.predicted.user_data.get(COPY):
                 continue
             if self._examples is not None:
@@ -263,13 +273,26 @@ def _sets_ents(nlp: Language, pipe: Any) -> bool:
     return any("doc.ents" in nlp.get_pipe_meta(name).assigns for name in names)
 
 
-def _document(doc: Doc, key: str) -> Document:
-    if not (nodes := gold_nodes(doc, key)):
+def _document(doc: Doc, key: str, spell: Callable[[int], str]) -> Document:
+    """What the linker needs of a Doc. `spell` gives the string of a hash."""
+    if not (spans := spans_of(doc.spans[key]) if key in doc.spans else doc.ents):
         return Document("")
+    nodes = [Node(span.start_char, span.end_char, span.label_) for span in spans]
+    has_links = any(span.kb_id for span in spans)
+    # This is `doc.text`, without the Token objects that take most of its time.
+    words, spaces = doc.to_array([ORTH, SPACY]).T.tolist()
+    text = "".join(
+        [word + " " if space else word for word, space in zip(map(spell, words), spaces)]
+    )
     name, meta = doc.user_data.get("id"), doc.user_data.get("meta")
-    meta = meta if isinstance(meta, dict) else {}
-    name = None if name is None else str(name)
-    return Document(doc.text, nodes, id=name, meta=meta, attributes=get_attributes(doc, key))
+    return Document(
+        text,
+        nodes,
+        id=None if name is None else str(name),
+        meta=meta if isinstance(meta, dict) else {},
+        groups={entries.KEY: char_nodes(doc, entries.KEY)},
+        attributes=get_attributes(doc, key) if has_links else {},
+    )
 
 
 def _name(start: int, end: int, label: str) -> str:

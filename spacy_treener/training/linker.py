@@ -13,12 +13,13 @@ from ..formats.registers import empty_register
 from ..models.linker.counts import packed
 from ..models.linker.cues import FIELDS, Cues, day_of
 from ..models.linker.features import Candidates, Learned, dated
-from ..models.linker.mentions import NIL, Mention, mentions_of, text_id
+from ..models.linker.mention import NIL, Mention
 from ..models.linker.model import STACKING, THRESHOLD, Linker
 from ..models.linker.network import Network, softmax
 from ..models.linker.register import Register, pointers
 from ..models.linker.strings import offsets
 from ..trees.document import Document
+from .mentions import mentions_of, text_id
 
 #: The precision at which the default threshold aims.
 PRECISION = 0.95

@@ -105,9 +105,15 @@ def test_refs_that_the_register_lacks_are_reported(register):
 
 
 def test_with_nothing_to_link_to_spellings_are_grouped():
-    names = ["Quillby"] * 3 + ["Qui1lby", "QUILLBY", "Quill- by", "Marshfield", "12"]
+    names = ["Quillby"] * 3 + ["Qui1lby", "QUILLBY", "Quill-\nby", "Marshfield", "12"]
     found = link([marked(f"[{name}|where]") for name in names])
     assert [refs(own)[0] for own in found] == ["Quillby"] * 6 + ["Marshfield", None]
+
+
+def test_a_group_is_named_without_line_ends_and_after_common_words():
+    names = ["Popin-\ncourt", "Neuverdes-Mathurins", "Neuve-des-Mathurins", "Neuve-des-Champs"]
+    found = [refs(own)[0] for own in link([marked(f"[{name}|where]") for name in names])]
+    assert found[:3] == ["Popincourt", "Neuve-des-Mathurins", "Neuve-des-Mathurins"]
 
 
 def test_thresholds_labels_and_empty_input(register):

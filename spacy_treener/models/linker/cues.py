@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .mentions import Mention
+from .mention import Mention
 from .strings import Strings, joined, ranges
 
 #: How many of a document's fields are used.

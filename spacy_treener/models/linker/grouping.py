@@ -1,5 +1,6 @@
 """Grouping the spellings of a name under the commonest, when there is nothing to link to."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from ...util.maths import sigmoid
 from .counts import ITEM_BITS, ITEM_MASK
-from .mentions import Choice, Mention
+from .mention import Choice, Mention
 from .spelling import Names
 
+_WORD = re.compile(r"\w+")
 #: The log odds that two strings spell one name: weights for the `MEASURES`, for equal letters, for
 #: the logarithm of the rarer one's count and of the other's, and a constant.
 _WEIGHTS = np.array([0, 2, 6, 0, 0, 0, 0, 3, 1.5, 4.5, -1.5, 0.4, -5.6])
@@ -26,8 +28,14 @@ def grouped(mentions: Sequence[Mention], threshold: float) -> list[Choice]:
 
 def _evidence(counts: Counter[str]) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
     """The strings from the commonest on, and pairs of one and a commoner one, with features."""
-    # Of equally common strings, the one with fewer marks has probably suffered less.
-    texts = sorted(counts, key=lambda t: (-counts[t], sum(not c.isalpha() for c in t), t))
+    words = Counter(word for text in counts.elements() for word in _WORD.findall(text))
+
+    def rank(text: str) -> tuple[int, int, int, str]:
+        """Of equally common strings, that with commoner words and fewer marks has suffered less."""
+        rarest = min(map(words.__getitem__, _WORD.findall(text)), default=0)
+        return -counts[text], -rarest, sum(not own.isalpha() for own in text), text
+
+    texts = sorted(counts, key=rank)
     names, logs = Names(texts), np.log([counts[text] for text in texts])
     pairs = names.nearest(names.strings, 16, least=0)
     pairs = pairs[pairs & ITEM_MASK < pairs >> ITEM_BITS]

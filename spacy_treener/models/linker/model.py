@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ...util.storage import State, checked
 from .counts import ITEM_BITS, ITEM_MASK, runs
 from .cues import Cues
 from .features import WIDTH, Candidates, Learned, Listed, candidates
-from .mentions import Choice, Mention
+from .mention import Choice, Mention
 from .network import Network, softmax
 from .register import Register
 
@@ -129,16 +130,20 @@ class Linker:
         evidence = self.evidence(mentions, found, scores, given)
         final = softmax((evidence * self.stacking).sum(1), found.bounds)
         owners = found.mentions
-        order = np.lexsort((-final, owners))
+        order = np.argsort(owners << 32 | ((1 - final) * 2**31).astype(np.int64), kind="stable")
         best = order[np.arange(len(order)) - found.bounds[owners] < k]
         ranked: list[list[Choice]] = [[] for _ in mentions]
+        described = cache(self._described)
         rows = owners[best], found.entities[best], final[best].round(4)
         for owner, entity, score in zip(*(column.tolist() for column in rows)):
-            id, kind = self.register.ids[entity], self.register.kinds[entity]
-            ref = self.refs.get(id) or self.prefixes.get(kind, "") + id
-            name = self.listed.spellings.first(entity) or self.learned.spellings.first(entity)
-            ranked[owner].append(Choice(ref, name, score))
+            ranked[owner].append(Choice(*described(entity), score))
         return ranked
+
+    def _described(self, entity: int) -> tuple[str, str]:
+        """How a link to an entity is written, and the entity's name."""
+        id, kind = self.register.ids[entity], self.register.kinds[entity]
+        name = self.listed.spellings.first(entity) or self.learned.spellings.first(entity)
+        return self.refs.get(id) or self.prefixes.get(kind, "") + id, name
 
     def entity(self, ref: str) -> int:
         """The number of the entity that a link names, or -1."""

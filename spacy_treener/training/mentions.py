@@ -1,58 +1,20 @@
-"""The nodes to link, each with its tree, its context and its document's fields."""
+"""From documents to the mentions that the linker learns from, and links."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from fnmatch import fnmatchcase
 from functools import cache
 from itertools import groupby
-from typing import Any, NamedTuple
 
-from ...trees.document import Document
-from ...trees.nodes import Node, parents, preorder
-
-#: The links that say that an entity is in no register.
-NIL = re.compile(r"(.*[#:/])?(NIL|NULL)")
-_WINDOW = 60
-
+from ..formats.wrapping import unwrapped
+from ..models.linker.mention import Mention
+from ..trees import entries
+from ..trees.document import Document
+from ..trees.nodes import Node, parents, preorder
 
 #: Whether to link a node, given its label and whether it has a parent.
 Filter = Callable[[str, bool], bool]
-
-
-class Choice(NamedTuple):
-    """An entity that a mention may mean."""
-
-    ref: str
-    name: str
-    score: float
-
-    def attributes(self) -> dict[str, Any]:
-        return {"ref": self.ref, "ref_score": self.score, "ref_name": self.name}
-
-
-class Mention(NamedTuple):
-    text: str
-    label: str
-    before: str
-    after: str
-    #: The label and the text of each child.
-    parts: list[tuple[str, str]]
-    #: The parent's label, and its words outside this node.
-    parent: str
-    around: str
-    fields: dict[str, Any]
-    #: The link that it has, and whether that is a person's.
-    ref: str
-    is_gold: bool
-    #: The number of its passage: the documents whose mentions are linked together.
-    passage: int
-    document: Document
-    node: Node
-
-    @property
-    def is_name(self) -> bool:
-        """Whether it has a letter, unlike a house number."""
-        return any(map(str.isalpha, self.text))
+#: The characters of context on either side.
+_WINDOW = 50
 
 
 def label_filter(labels: str | Sequence[str] | None) -> Filter | None:
@@ -79,6 +41,16 @@ def passages_of(documents: Iterable[Document]) -> list[list[Document]]:
     return [[document for _, document in group] for _, group in keyed]
 
 
+def _words(document: Document, node: Node) -> str:
+    """A node as it is read: with divided words whole, and without a running head inside it."""
+    text, start, end = document.text, node.start, node.end
+    printed = text[start:end]
+    for head in document.groups.get(entries.KEY, ()) if "\n" in printed else ():
+        if head.label == entries.HEAD and start < head.start and head.end < end:
+            printed = f"{text[start : head.start].rstrip()}\n{text[head.end : end].lstrip()}"
+    return unwrapped(printed, text, start)
+
+
 def mentions_of(
     passages: Iterable[Sequence[Document]], is_wanted: Filter | None = None
 ) -> list[Mention]:
@@ -99,7 +71,7 @@ def mentions_of(
                 link = document.attributes.get(node[:3], {})
                 ref = str(link.get("ref") or "").strip()
                 mention = Mention(
-                    " ".join(text[start:end].split()),
+                    _words(document, node),
                     node.label,
                     text[first:start],
                     text[end:last],
