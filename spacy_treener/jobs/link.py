@@ -153,7 +153,7 @@ def add_links(
 def _unknown(left: Sequence[tuple[Mention, list[Choice]]]) -> list[Unknown]:
     counts: Counter[tuple[str, str]] = Counter()
     guesses: dict[tuple[str, str], Choice] = {}
-    for (mention, choices), form in zip(left, grouped([mention for mention, _ in left], 0.8)):
+    for (mention, choices), form in zip(left, grouped([mention for mention, _ in left], 0.7)):
         counts[key := (form.name, mention.label)] += 1
         if choices and choices[0].score > (guesses[key].score if key in guesses else 0.2):
             guesses[key] = choices[0]

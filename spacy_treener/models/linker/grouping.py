@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from .mention import Choice, Mention
 from .spelling import Names
 
 _WORD = re.compile(r"\w+")
-#: The log odds that two strings spell one name: weights for the `MEASURES`, for equal letters, for
-#: the logarithm of the rarer one's count and of the other's, and a constant.
-_WEIGHTS = np.array([0, 2, 6, 0, 0, 0, 0, 3, 1.5, 4.5, -1.5, 0.4, -5.6])
+#: The log odds that two strings spell one name: weights for the `MEASURES` and for the logarithms
+#: of the rarer one's count and the other's, and a constant.
+_WEIGHTS, _BIAS = np.array([0, 2, 6, 0, 0, 0, 0, 3, 1.5, -1.5, 0.4]), -5.8
+#: The score of a string that has the same letters as a commoner one.
+_TWINS = 0.98
 
 
 def grouped(mentions: Sequence[Mention], threshold: float) -> list[Choice]:
@@ -26,8 +29,8 @@ def grouped(mentions: Sequence[Mention], threshold: float) -> list[Choice]:
     return [forms[mention.label][mention.text] for mention in mentions]
 
 
-def _evidence(counts: Counter[str]) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
-    """The strings from the commonest on, and pairs of one and a commoner one, with features."""
+def _evidence(counts: Counter[str]) -> tuple[list[str], Any, Any, Any, Any]:
+    """The strings from the commonest on, their keys, and pairs with a commoner one, described."""
     words = Counter(word for text in counts.elements() for word in _WORD.findall(text))
 
     def rank(text: str) -> tuple[int, int, int, str]:
@@ -40,18 +43,25 @@ def _evidence(counts: Counter[str]) -> tuple[list[str], np.ndarray, np.ndarray, 
     pairs = names.nearest(names.strings, 16, least=0)
     pairs = pairs[pairs & ITEM_MASK < pairs >> ITEM_BITS]
     rare, common, keys = pairs >> ITEM_BITS, pairs & ITEM_MASK, names.strings.keys
-    measures, is_same = names.compare(names.strings, rare, common), keys[rare] == keys[common]
-    columns = [measures, is_same, logs[rare] * ~is_same, logs[common], np.ones(len(pairs))]
-    return texts, rare, common, np.column_stack(columns)
+    columns = [names.compare(names.strings, rare, common), logs[rare], logs[common]]
+    return texts, keys, rare, common, np.column_stack(columns)
 
 
 def _forms(counts: Counter[str], threshold: float) -> dict[str, Choice]:
-    texts, rare, common, evidence = _evidence(counts)
-    scores = sigmoid((evidence * _WEIGHTS).sum(1)).round(4)
+    texts, keys, rare, common, evidence = _evidence(counts)
+    scores = sigmoid((evidence * _WEIGHTS).sum(1) + _BIAS).round(4)
     forms = [Choice(text, text, 1.0) for text in texts]
-    # A variant joins only a string that heads its group, so no chain of small steps can form.
-    for pair in np.lexsort((-scores, rare)).tolist():
-        own, head = rare[pair], common[pair]
-        if scores[pair] >= threshold and all(forms[n].ref == texts[n] for n in (own, head)):
-            forms[own] = forms[head]._replace(score=float(scores[pair]))
+    first: dict[int, int] = {}
+    options: defaultdict[int, list[int]] = defaultdict(list)
+    for pair in np.argsort(-scores, kind="stable")[: (scores >= threshold).sum()].tolist():
+        options[rare[pair]].append(pair)
+    for own, key in enumerate(keys.tolist()):
+        if (twin := first.setdefault(key, own)) != own and threshold <= _TWINS:
+            forms[own] = forms[twin]._replace(score=min(forms[twin].score, _TWINS))
+            continue
+        # A variant joins only a string that heads its group, so no chain of small steps can form.
+        for pair in options[own]:
+            if forms[common[pair]].ref == texts[common[pair]]:
+                forms[own] = forms[common[pair]]._replace(score=float(scores[pair]))
+                break
     return dict(zip(texts, forms))

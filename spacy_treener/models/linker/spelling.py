@@ -29,7 +29,7 @@ _MOST_CHARACTERS, _MOST_WORDS = 80, 12
 #: What a character costs that only the name has, or only the mention, by its kind. Print and OCR
 #: lose accents and marks more often than they add them.
 _GAPS = np.ones((2, 8), np.float32)
-_GAPS[:, [SPACE, MARK, ACCENT, LETTER]] = (0.3, 0.4, 0.1, 0.8), (0.6, 0.7, 0.5, 1)
+_GAPS[:, [SPACE, MARK, ACCENT, LETTER]] = (0.3, 0.4, 0.1, 0.7), (0.6, 0.7, 0.5, 1.2)
 #: What it costs to change a letter's case, or one mark for another.
 _VARIANT, _FREE = np.float32(0.2), np.float32(0)
 #: What it costs to read one ASCII character as another.
@@ -55,16 +55,11 @@ for _alike in (
 
 
 def _terms(strings: Strings) -> np.ndarray:
-    """Each string's words, its n-grams and itself, `packed`. Words count as written, too."""
+    """Each string's letters, its exact spelling, its words and its n-grams, `packed`."""
     every, (owners, words) = np.arange(len(strings.keys)), strings.words()
     terms = [packed(every, joined(keys, 1)) for keys in (strings.keys, strings.written())]
-    terms += [packed(owners, joined(keys, 2)) for keys in (words, strings.written_words())]
+    terms.append(packed(owners, joined(words, 2)))
     return np.concatenate(terms + [packed(*strings.grams(size)) for size in _GRAMS])
-
-
-def _frequencies(keys: np.ndarray) -> np.ndarray:
-    _, of, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    return counts[of]
 
 
 class Names:
@@ -74,11 +69,6 @@ class Names:
         self.strings = Strings(texts)
         self._index = Counts(_terms(self.strings), len(texts))
         self._scales = (1 / np.sqrt(self.strings.lengths + 4)).astype(np.float32)
-        # Of two names that differ in case, accents or marks, the usual way to write it is likelier.
-        owners, words = self.strings.words()
-        rarity = np.log(_frequencies(words) / _frequencies(self.strings.written_words()))
-        counts = np.maximum(np.diff(self.strings.first_words), 1)
-        self._oddities = np.minimum(np.bincount(owners, rarity, len(texts)) / counts, 3) / 10
 
     def nearest(self, queries: Strings, k: int, least: float = 0.25) -> np.ndarray:
         """Pair each query with the `k` names that share the most, and the rarest, of its terms.
@@ -106,7 +96,6 @@ class Names:
         _word_measures(*both, asked, names, np.empty(_MOST_WORDS, np.float32), found[:, 3:])
         cost = self.distances(queries, asked, names)
         found[:, 0] = cost == 0
-        cost += self._oddities[names] * (cost > 0)
         found[:, 1] = 1 / (1 + cost / 2)
         longer = np.maximum(queries.lengths[asked], self.strings.lengths[names])
         found[:, 2] = np.maximum(1 - cost / np.clip(longer, 1, _MOST_CHARACTERS), 0) ** 3

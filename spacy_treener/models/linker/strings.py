@@ -80,11 +80,11 @@ class Strings:
         is_letter = kinds >= LETTER
         follows = np.append(False, (kinds >= ACCENT) & (kinds != SIGN))  # Whether a word is open.
         follows[self.bounds] = False
-        self._word_starts = np.flatnonzero(is_letter & ((kinds == SIGN) | ~follows[:-1]))
+        starts = np.flatnonzero(is_letter & ((kinds == SIGN) | ~follows[:-1]))
         self.letters, before = self.classes[is_letter], offsets(is_letter)
-        self.word_bounds = before[np.append(self._word_starts, len(kinds))]
+        self.word_bounds = before[np.append(starts, len(kinds))]
         self._edges = before[self.bounds]
-        self.first_words = np.searchsorted(self._word_starts, self.bounds)
+        self.first_words = np.searchsorted(starts, self.bounds)
         self.lengths = np.diff(self._edges)
         self.keys = _hashes(self.letters, self._edges[:-1], self._edges[1:])
         self.word_keys = _hashes(self.letters, self.word_bounds[:-1], self.word_bounds[1:])
@@ -92,13 +92,6 @@ class Strings:
     def written(self) -> np.ndarray:
         """A hash of each string exactly as it is written."""
         return _hashes(self.codes, self.bounds[:-1], self.bounds[1:])
-
-    def written_words(self) -> np.ndarray:
-        """A hash of each word as it is written, with the marks after it."""
-        ends = np.append(self._word_starts, len(self.codes))[1:]
-        ends = np.minimum(ends, self.bounds[self.words()[0] + 1])
-        ends -= self.classes[ends - 1] & 7 == SPACE
-        return _hashes(self.codes, self._word_starts, ends)
 
     def words(self) -> tuple[np.ndarray, np.ndarray]:
         """The index of each word's string, and the word's hash."""

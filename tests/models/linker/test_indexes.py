@@ -20,8 +20,6 @@ def test_a_strings_hashes_do_not_depend_on_its_neighbours(others, text):
     assert among.leading(6)[len(others)].tolist() == alone.leading(6)[0].tolist()
     owners, grams = among.grams(3)
     assert grams[owners == len(others)].tolist() == alone.grams(3)[1].tolist()
-    owners, written = among.words()[0], among.written_words()
-    assert written[owners == len(others)].tolist() == alone.written_words().tolist()
 
 
 def test_keys_ignore_case_accents_spacing_and_marks():
