@@ -23,6 +23,13 @@ def first_filled(values: Mapping[str, Any], names: Sequence[str]) -> str | None:
     return next((filled[name] for name in names if name in filled), None)
 
 
+def are_links(cells: Iterable[str]) -> bool:
+    """Whether a column holds Wikidata's ids or URLs, and little else."""
+    filled = [cell for cell in cells if cell not in ("", "_", "-", "O")]
+    links = sum(bool(re.fullmatch(r"Q[0-9]+|NIL|https?://\S+", cell)) for cell in filled)
+    return 2 * links > len(filled)
+
+
 def parsed(values: Mapping[str, Any], names: Sequence[str] = LINK_NAMES) -> dict[str, Any]:
     """A node's attributes from those in a file. A link under another name is kept under both."""
     found = {key: value for key, value in values.items() if key != "ref"}

@@ -10,7 +10,7 @@ from typing import NamedTuple, TextIO
 from ..errors import Losses
 from ..trees.document import Document
 from ..trees.nodes import Node, depths
-from . import table, tags
+from . import attributes, table, tags
 from .options import Options
 from .source import Source, note
 from .spool import Spool
@@ -35,6 +35,8 @@ class _Layout(NamedTuple):
     header: int
     #: Whether labels come without B- and I-.
     bare: bool
+    #: The columns whose tags are spelled otherwise, as PER-B is.
+    respelled: list[int]
     #: Whether a span normally starts with B-, as it does not in IOB1.
     begins: bool
     #: Whether a label may run on over spaces, to the end of its line.
@@ -86,6 +88,9 @@ def _layout(source: Source, delimiter: str) -> _Layout | None:
     closed = [row for row in rows if spaced and row[-1] == "O"]
     width = Counter(map(len, closed or rows)).most_common(1)[0][0]
     sample = [[row[i] for row in rows if i < len(row)] for i in range(width)]
+    respelled = [i for i in range(1, width) if _needs_respelling(sample[i])]
+    for index in respelled:
+        sample[index] = list(map(tags.respelled, sample[index]))
     given = [name.lower() for name in source.options.columns]
     token = next((i for i, name in enumerate(given or names) if name in _TOKEN_NAMES), None)
     if token is None:
@@ -109,7 +114,14 @@ def _layout(source: Source, delimiter: str) -> _Layout | None:
     firsts = Counter(b[:1] for i in layers for a, b in pairwise(["O", *sample[i]]) if a == "O")
     spaced = spaced and layers[-1] == width - 1
     width, begins = 10**9 if given else width, firsts["B"] > firsts["I"]
-    return _Layout(delimiter, token, layers, width, header, bare, begins, spaced, names, sample)
+    spelling = bare, [index for index in respelled if index in layers], begins
+    return _Layout(delimiter, token, layers, width, header, *spelling, spaced, names, sample)
+
+
+def _needs_respelling(cells: list[str]) -> bool:
+    """Codes such as L, M or S look like tags too, but do not start and end spans."""
+    firsts = {"O" if cell in tags.OUTSIDE else tags.respelled(cell)[0] for cell in set(cells)}
+    return len(firsts & set("BIO")) > 1 and tags.need_respelling(cells)
 
 
 def _holds_tags(cells: list[str]) -> bool:
@@ -174,6 +186,8 @@ def _sentences(source: Source, layout: _Layout) -> Iterator[list[tuple[int, list
                 yield None
             rows, length = [], 0
             continue
+        if layout.respelled:
+            cells = [tags.respelled(c) if i in layout.respelled else c for i, c in enumerate(cells)]
         last, rest = layout.layers[-1], cells[layout.width :]
         if layout.spaced and rest and cells[last][1:2] == "-" and not any(map(tags.is_tag, rest)):
             cells[last:] = [" ".join(cells[last:])]
@@ -203,6 +217,10 @@ def read(source: Source) -> Iterator[Document]:
         if all(not line.strip() or line.startswith(DOCSTART) for line in source.head):
             return
         raise source.error(1, "found no word and tag columns. Name them: --columns token,_,tag")
+    for index, cells in enumerate(layout.cells):
+        if index != layout.token and index not in layout.layers and attributes.are_links(cells):
+            reason = f"files have links in column {index + 1}, which are read only under HIPE's"
+            source.losses.add(f"{reason} header (TOKEN, NE-COARSE-LIT, NEL-LIT)", source.name)
     unit = source.options.unit
     one_text = bool(source.folder) and source.size <= _LARGEST_TEXT
     whole = unit == "file" or (unit is None and one_text)

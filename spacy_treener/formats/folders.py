@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..errors import Losses, TreenerError
-from . import archive, brackets, brat, excel
+from . import archive, brackets, brat, excel, parquet
 from .inception import project
 from .options import Options
+from .records import doccano
 from .records.tag_lists import CLASS_FILES
 from .source import Source, note
 
@@ -47,6 +48,10 @@ def _in_turn(chosen: list[Source]) -> Iterator[Source]:
 
 def unpacked(source: Source, format: str | None) -> Iterator[Source]:
     """The file itself, or the members of a zip file, or the sheets of a workbook."""
+    if parquet.detect(source):
+        with source.seekable() as file:
+            yield parquet.rows(source, file)
+        return
     if not archive.detect(source):
         yield source
         return
@@ -86,7 +91,7 @@ def _chosen(root: Path, files: Iterable[Source], format: str | None) -> list[Sou
             found.append(source)
     if not found:
         raise TreenerError(f"{root} holds no {format or 'corpus'} files. Check the path.")
-    return found
+    return doccano.merged(found)
 
 
 def partner(source: Source, suffixes: Iterable[str]) -> Path | None:

@@ -4,9 +4,11 @@ The tasks' scorer lines a run up with the gold file by its comments, so these an
 travel in `meta["_hipe"]`, by character offset, and are written back where they were.
 """
 
+import csv
 import re
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from typing import Any, TextIO
 
 from ..errors import Losses
@@ -32,34 +34,54 @@ _DERIVED_FLAGS = ("_", "", "NoSpaceAfter", "EndOfSentence")
 _Rows = list[tuple[int, dict[str, str]]]
 
 
-def _cells(line: str) -> list[str]:
+def _cells(line: str, delimiter: str = "") -> list[str]:
+    """A row's cells. With a `delimiter`, the file is as a spreadsheet saves it."""
+    if delimiter:
+        with suppress(csv.Error):
+            return [cell.strip(" ") for cell in next(csv.reader([line], delimiter=delimiter), [])]
     if "\t" in line:
         return [cell.strip(" ") for cell in line.rstrip("\t ").split("\t")]
     return line.split()
 
 
-def _is_header(cells: list[str]) -> bool:
-    return bool(cells) and cells[0].upper() == "TOKEN" and _COARSE in map(str.upper, cells)
+def _header(line: str, delimiter: str) -> list[str]:
+    """The columns' names as HIPE spells them, if the line is a header."""
+    if line.startswith("#") or "LIT" not in line.upper():
+        return []
+    names = [re.sub(r"[\s_.]+", "-", cell.upper()) for cell in _cells(line, delimiter)]
+    if "TOKEN" not in names and names and names[0] not in _HEADER:
+        names[0] = "TOKEN"
+    is_header = "TOKEN" in names and {_COARSE, _FINE} & set(names)
+    return names if is_header and not {"O", "_"} & set(names) else []
+
+
+def _delimiter(source: Source) -> str | None:
+    found = (mark for line in source.head[:20] for mark in ("", *"\t,;|") if _header(line, mark))
+    return next(found, None)
 
 
 def detect(source: Source) -> bool:
-    return any(_is_header(_cells(line)) for line in source.head[:20])
+    return _delimiter(source) is not None
 
 
 def read(source: Source) -> Iterator[Document]:
+    delimiter = _delimiter(source) or ""
     header: list[str] = []
     rows: _Rows = []
     comments: list[tuple[int, str]] = []
     pending: list[str] = []
     gap, named, length = False, False, 0
     for number, line in source.lines():
-        cells = _cells(line)
+        cells = _cells(line, delimiter)
+        if delimiter and cells and cells[0].startswith("#"):
+            line = (delimiter.join(cells) if line.startswith('"') else line).rstrip(delimiter)
+            cells = cells if any(cells[1:]) else cells[:1]
         length += len(line)
         source.check_length(length, number)
         if not any(cells):
             gap = True
-        elif _is_header(cells):
-            header = [cell.upper() for cell in cells]
+        elif names := _header(line, delimiter):
+            header = names
         elif line.startswith("#") and not (len(cells) > 3 and all(map(tags.is_tag, cells[1:4]))):
             pending.append(line.rstrip())
         elif header:
@@ -159,6 +181,13 @@ def _document(source: Source, rows: _Rows, comments: list[tuple[int, str]]) -> D
     for number, row in rows:
         if not row["TOKEN"]:
             raise source.error(number, "the token is empty. Add it, or delete the row.")
+    for name in [name for name in rows[0][1] if name not in _HEADER]:
+        cells, place = [row.get(name, "") for _, row in rows], source.place(rows[0][0])
+        reason = f"documents have a column that HIPE lacks, and that is not read: {name[:40]!r}"
+        if attributes.are_links(cells):
+            source.losses.add(f"{reason} (name it NEL-LIT if it holds the links)", place)
+        elif not tags.OUTSIDE.issuperset(cells):
+            note(source.losses, reason, place)
     fine = _layer(source, rows, _FINE)
     nodes = sorted(fine + _only_coarse(source, rows, fine), key=lambda node: node.start)
     links = _links(source, rows, nodes)

@@ -155,7 +155,9 @@ def read(source: Source) -> Iterator[Document]:
             if not alone["close"]:
                 wrappers.append((alone["name"], number))
                 source.check_depth(len(wrappers), number)
-                note(source.losses, "elements around whole lines left out", source.place(number))
+                fix = f" (if each is one text, give --from xml --text-column {alone['name'][:40]})"
+                reason = "elements around whole lines left out" + fix * (len(wrappers) > 1)
+                note(source.losses, reason, source.place(number))
                 continue
             if wrappers and wrappers.pop()[0] == alone["name"]:
                 continue

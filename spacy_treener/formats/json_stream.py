@@ -14,7 +14,9 @@ _PAIR = re.compile(r'\[\s*"(?:[^"\\]|\\.)*"\s*,\s*\{')
 
 def detect(source: Source) -> bool:
     start = "\n".join(source.head[:50]).lstrip()
-    looks = re.match(r'(\[\s*)?\{\s*("[^"]*"\s*:|\})|\[\s*\]\s*$|(\[\s*)?' + _PAIR.pattern, start)
+    looks = re.match(
+        r'(\[\s*){0,2}\{\s*("[^"]*"\s*:|\})|\[\s*\]\s*$|(\[\s*)?' + _PAIR.pattern, start
+    )
     return bool(looks) or source.suffix in (".json", ".jsonl", ".ndjson")
 
 

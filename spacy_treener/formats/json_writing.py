@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any, TextIO
 
 from ..errors import Losses
 from ..trees.document import Document, align
 from ..trees.nodes import Node, parents
+from .offsets import utf16_width
 from .options import Options
 from .source import note
 from .words import blank, on_words, split_tokens
@@ -116,7 +118,13 @@ def prodigy(document: Document, options: Options, losses: Losses) -> Record:
 
 
 def doccano(document: Document, options: Options, losses: Losses) -> Record:
-    return _base(document, label=[node[:3] for node in document.nodes])
+    """doccano counts UTF-16 units. Where that matters the record says so, to be read back."""
+    plain = [node[:3] for node in document.nodes]
+    if document.text.isascii():
+        return _base(document, label=plain)
+    at = list(accumulate(map(utf16_width, document.text), initial=0))
+    spans = [(at[start], at[end], label) for start, end, label in plain]
+    return _base(document, label=spans, offsets="utf-16" if at[-1] >= len(at) else None)
 
 
 def label_studio(document: Document, options: Options, losses: Losses) -> Record:

@@ -17,7 +17,7 @@ from ..trees.attributes import moved
 from ..trees.document import Document
 from ..trees.nodes import Node, depths, nest, preorder
 from ..util.temporary import temporary_writes
-from . import archive, brackets, catalog, folders, inline, phrases
+from . import archive, brackets, catalog, folders, inline, parquet, phrases, unread
 from .options import Options
 from .order import StackingOrder
 from .source import MAX_DEPTH, Source, note
@@ -26,7 +26,6 @@ _BINARY = {
     b"\x1f\x8b": "compressed twice. Unpack it",
     b"\xac\xed\x00\x05": "a serialised Java object. Export it as UIMA CAS JSON",
     b"\xd0\xcf\x11\xe0": "an old Office file. Save it as .xlsx, CSV or text",
-    b"PAR1\x15": "a Parquet file. Save it as JSON Lines",
     b"%PDF-": "a PDF. Extract its text first",
     b"\xfd7zXZ": "compressed with xz. Unpack it, or use gzip",
     b"BZh91AY": "compressed with bzip2. Unpack it, or use gzip",
@@ -139,11 +138,15 @@ def documents_of(given: Source, format: str | None, raw: bool) -> Iterator[Docum
                 nodes = list(order.arrange(nodes, listed=rule == "listed"))
             return nest(nodes, None, losses, document.place)
 
+        before, has_spans = losses.counts.copy(), False
         for document, rule in parsed(losses):
+            has_spans = has_spans or bool(document.nodes)
             if trees:
                 phrases.merge(document, trees)
             yield document if raw else moved(document, partial(as_tree, document, rule))
         _check_spent(trees)
+        if not (has_spans or options.unwrap):
+            unread.check_notes(losses.counts - before, given)
 
 
 def _needs_a_file(piped: Source, format: str | None, raw: bool) -> bool:
@@ -151,7 +154,7 @@ def _needs_a_file(piped: Source, format: str | None, raw: bool) -> bool:
 
     An archive is read from its end, and ordering the labels may take a second pass.
     """
-    if archive.detect(piped):
+    if archive.detect(piped) or parquet.detect(piped):
         return True
     return not raw and catalog.FORMATS[format or detect(piped)].order == "data"
 
@@ -188,6 +191,9 @@ def detect(source: Source) -> str:
     for mark, advice in _BINARY.items():
         if source.head_bytes.startswith(mark):
             raise source.error(None, f"this is {advice}.")
+    if re.match(rb"\W{0,9}(\w+)\|t\|.*\n\s*\1\|a\|", source.head_bytes):
+        fix = "Export it as BioC, or give --from text for its lines alone"
+        raise source.error(None, f"this is PubTator's format, which is not read. {fix}.")
     return next(name for name, f in catalog.FORMATS.items() if f.detect and f.detect(source))
 
 
@@ -204,7 +210,9 @@ def _parsed_file(source: Source, format: str | None) -> Iterator[tuple[Document,
     if source.suffix in folders.BESIDE_TREES and not source.options.trees:
         beside = folders.partner(source, brackets.SUFFIXES)
         trees = _trees([source.sibling(beside)]) if beside else None
-    for document in chosen.read(source):
+    documents = chosen.read(source)
+    is_to_tag = format == "text" or source.options.unwrap
+    for document in documents if is_to_tag else unread.checked(documents, source):
         if format is None and name in ("text", "csv") and inline.has_tags(document.text):
             reason = "documents with tags read as plain text (see --from inline, inline-csv)"
             source.losses.add(reason, document.place)

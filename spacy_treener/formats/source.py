@@ -4,13 +4,14 @@ import codecs
 import copy
 import gzip
 import io
+import json
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 from ..errors import Losses, TreenerError
 from . import charsets
@@ -51,6 +52,8 @@ class Source:
 
     #: The delimiter between a table's cells, if it is known.
     delimiter: str | None = None
+    #: The description of a data set's columns, which may name their classes.
+    features: Any = None
 
     def __init__(
         self,
@@ -273,6 +276,21 @@ class Source:
         if max(even, odd) > max(len(first) // 40, 8 * min(even, odd), 2):
             return "utf-16-be" if even > odd else "utf-16-le"
         return None
+
+
+class JsonLines(Source):
+    """Records that stand for a file, and are read as if it held them, one a line."""
+
+    def __init__(self, file: Source, batches: Callable[[], Iterable[list]]) -> None:
+        where: dict[str, Any] = {"folder": file.folder, "name": file.name, "archive": file.archive}
+        super().__init__(file.path, file.options, file.losses, **where)
+        self.suffix, self.stem, self._batches = ".jsonl", file.stem, batches
+
+    def blocks(self) -> Iterator[bytes]:
+        mark = codecs.BOM_UTF8  # It overrides --encoding.
+        for batch in filter(None, self._batches()):
+            yield mark + "".join(json.dumps(one, default=str) + "\n" for one in batch).encode()
+            mark = b""
 
 
 class _Rejoined(io.RawIOBase):

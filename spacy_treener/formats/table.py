@@ -227,6 +227,8 @@ def numbered(source: Source) -> Iterator[tuple[int, Document]]:
                     f"tables have tags in column {other}, which is not the text (--text-column)"
                 )
                 note(source.losses, reason, source.name)
+    filled = {layout.text} | {i for cells in layout.sample for i, c in enumerate(cells) if c}
+    unused = [name for i, name in enumerate(names) if name == str(i + 1) and i not in filled]
     key = next((n for n in names if n.lower() == "id" and n != names[layout.text]), "")
     for number, cells, mended in split_rows(source.lines(), layout.delimiter):
         if number < layout.start:
@@ -241,6 +243,9 @@ def numbered(source: Source) -> Iterator[tuple[int, Document]]:
         if mended:
             note(source.losses, "rows recovered: quotes were not doubled", source.place(number))
         meta = dict(zip(names, map(_unguarded, cells)))
+        for name in unused:
+            if meta.get(name) == "":
+                del meta[name]
         text = meta.pop(names[layout.text])
         name = meta.pop(key, None)
         yield number, Document(text, id=name or None, meta=meta, place=source.place(number))

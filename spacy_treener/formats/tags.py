@@ -10,11 +10,30 @@ from .words import escape, unescape
 
 OUTSIDE = frozenset(["O", "_", "-", "", "o", "0"])
 _TAG = re.compile(r"[BIESLUM][-_].")
+_SUFFIXED = re.compile(r"([^|+]+)[-_]([BIESLUM])(?![^|+])")
+#: The label of tags that have none.
+UNTYPED = "ENTITY"
 _JOINT = re.compile(r"[|+](?=[BIESLUM]-.|O(?:$|[|+]))")
 
 
 def is_tag(cell: str) -> bool:
     return cell in OUTSIDE or all(part == "O" or _TAG.match(part) for part in _JOINT.split(cell))
+
+
+def respelled(cell: str) -> str:
+    """A tag such as PER-B, b-per or a bare B, in the usual spelling."""
+    if cell in ("B", "I", "E", "S"):
+        return f"{cell}-{UNTYPED}"
+    if re.match(r"[biesul]-.", cell):
+        return cell[0].upper() + cell[1:]
+    return _SUFFIXED.sub(r"\2-\1", cell) if len(cell) < 200 else cell
+
+
+def need_respelling(cells: Iterable[str]) -> bool:
+    """Whether nearly all the tags of a column are spelled as `respelled` takes them."""
+    own = [cell for cell in cells if cell not in OUTSIDE]
+    other = [new for cell in own if (new := respelled(cell)) != cell and is_tag(new)]
+    return len(other) > 0.9 * len(own) and not all(map(is_tag, own))
 
 
 def decode(cells: Iterable[str], stray: Callable[[int], None] | None = None) -> list[Node]:

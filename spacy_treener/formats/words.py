@@ -123,12 +123,15 @@ def split_tokens(document: Document, nlp: Language) -> list[Range]:
     return pieces
 
 
-def on_words(document: Document, lang: str, losses: Losses) -> tuple[list[Range], Document]:
-    """Tokens without white space in them, and the document with its nodes on those tokens."""
+def on_words(
+    document: Document, lang: str, losses: Losses, word: str = r"\S+"
+) -> tuple[list[Range], Document]:
+    """The parts of tokens that match `word`, and the document with its nodes on those."""
+    pattern = re.compile(word)
     words = [
         match.span()
         for start, end in split_tokens(document, blank(lang))
-        for match in _WORD.finditer(document.text, start, end)
+        for match in pattern.finditer(document.text, start, end)
     ]
     if not words:
         note(losses, "documents left out: they have no words", document.place)
@@ -139,9 +142,6 @@ def as_words(document: Document, lang: str, losses: Losses) -> tuple[list[Range]
     """Like `on_words`, for those who need only the nodes."""
     words, aligned = on_words(document, lang, losses)
     return words, aligned.nodes
-
-
-_WORD = re.compile(r"\S+")
 
 
 def sentence_starts(document: Document, words: Sequence[Range]) -> set[int]:

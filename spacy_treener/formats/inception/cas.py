@@ -26,6 +26,9 @@ TOKEN, SENTENCE = f"{_SEGMENTS}Token", f"{_SEGMENTS}Sentence"
 #: Features that only relations and the links of chains have.
 _LINKING = {"Governor", "Dependent", "referenceType", "referenceRelation"}
 _FEATURE = re.compile(r"(?!(begin|end|sofa)$|xml)[A-Za-z][A-Za-z0-9_]*")
+#: INCEpTION takes these for white space, with which no annotation may start or end.
+_INVISIBLE = "\u180e\u200b\u200e\u200f\ufeff"
+_WORD = rf"[^\s{_INVISIBLE}](\S*[^\s{_INVISIBLE}])?"
 _NOT_LAYERS = ("uima.tcas.DocumentAnnotation", "DocumentMetaData", "TagsetDescription")
 
 
@@ -144,7 +147,10 @@ def _built(documents: Iterable[Document], options: Options, losses: Losses) -> C
     texts, annotations, origin = [], [], 0
     for document in documents:
         text = document.text
-        words, aligned = on_words(document, options.lang, losses)
+        words, aligned = on_words(document, options.lang, losses, _WORD)
+        for start, end, *_ in document.nodes:
+            if start < end and {text[start], text[end - 1]} & set(_INVISIBLE):
+                losses.add("moved: an invisible character at an edge", document.place)
         nodes = aligned.nodes
         if not words:
             continue

@@ -13,7 +13,7 @@ from ...trees.nodes import Node
 from .. import offsets
 from ..source import Source, note
 from ..words import Range, on_characters
-from .spans import Fault, Span
+from .spans import QUOTES, Fault, Span
 
 #: With this many spans and none that ends where it starts, ends are surely exclusive.
 _ENOUGH_SPANS = 30
@@ -34,6 +34,8 @@ class Draft(NamedTuple):
     inclusive: bool
     #: The id of a Label Studio task, or "" if it has none; `None` for other records.
     task: str | None
+    #: What the offsets count, if the record says so.
+    counting: str | None = None
 
 
 def _token_fault(span: Span, text: str, tokens: Sequence[Range], extra: int) -> str | None:
@@ -51,6 +53,8 @@ class Counting:
 
     def __init__(self, source: Source, sample: Callable[[], Iterable[Draft]]) -> None:
         self._source, self._sample = source, sample
+        #: Whether a span on characters includes its end, as the option or the last quotes say.
+        self._is_inclusive = source.options.ends == "inclusive"
 
     def nodes(self, draft: Draft, spans: list[Span]) -> list[Node]:
         """One of the draft's lists of spans, on characters."""
@@ -61,8 +65,9 @@ class Counting:
         if self._counts_tokens(draft, spans):
             return self._on_tokens(draft, spans)
         source, text = self._source, draft.document.text
-        quoted = [offsets.Quoted([span[:2]], span.quote, draft.line) for span in spans]
-        counting = source.options.offsets
+        extra = self._includes_ends(draft, spans)
+        quoted = [offsets.Quoted([(s.start, s.end + extra)], s.quote, draft.line) for s in spans]
+        counting = source.options.offsets or draft.counting
         if counting is None and not any(span.quote for span in spans):
             counting = self._characters
         try:
@@ -70,6 +75,25 @@ class Counting:
         except offsets.Misfit as misfit:
             raise Fault(misfit.cause) from None
         return [Node(*edges, s.label, s.score) for s, [edges] in zip(spans, located)]
+
+    def _includes_ends(self, draft: Draft, spans: list[Span]) -> bool:
+        """Whether the end of a span on characters is its last one. Quotes settle that."""
+        text, options = draft.document.text, self._source.options
+        if draft.task is not None or options.ends == "exclusive":
+            return False
+        is_shown = False
+        for start, end, _, quote, _, _, own in spans:
+            for words in [quote] if quote else filter(None, map(own.get, QUOTES)):
+                words = str(words).strip()
+                if text[start : min(end, start + 2 * len(words))].strip() == words:
+                    self._is_inclusive = options.ends == "inclusive"
+                    return False
+                is_shown |= len(words) == end + 1 - start and text.startswith(words, start)
+        if is_shown and not self._is_inclusive:
+            self._is_inclusive = True
+            reason = "files read with inclusive ends, as their quotes show (see --ends)"
+            note(self._source.losses, reason, self._source.name)
+        return self._is_inclusive
 
     def _counts_tokens(self, draft: Draft, spans: list[Span]) -> bool:
         if draft.words == "only" or spans[0].on_tokens:
@@ -133,12 +157,14 @@ class Counting:
     def _characters(self) -> str:
         """The way of counting that puts the edges of unquoted spans between words."""
         misses: Counter[str] = Counter()
-        edges, names = 0, offsets.GUESSED
+        edges, if_inclusive, names, extra = 0, 0, offsets.GUESSED, self._is_inclusive
         for draft, spans in self._lists():
-            if not any(span.quote for span in spans) and not self._counts_tokens(draft, spans):
-                edges += 2 * len(spans)
-                found = offsets.misses(draft.document.text, [span[:2] for span in spans], names)
-                misses.update(found)
+            is_known = draft.counting or any(span.quote for span in spans)
+            if not (is_known or self._counts_tokens(draft, spans)):
+                text, edges = draft.document.text, edges + 2 * len(spans)
+                misses.update(offsets.misses(text, [(s[0], s[1] + extra) for s in spans], names))
+                longer = [(span.start, span.end + 1) for span in spans]
+                if_inclusive += offsets.misses(text, longer, ["characters"])["characters"]
                 names = [name for name in names if misses[name] < misses["characters"] + _HOPELESS]
         best, plain = min(names, key=misses.__getitem__), misses["characters"]
         source, counted = self._source, offsets.COUNTINGS[best].description
@@ -147,7 +173,11 @@ class Counting:
             reason = f"files read with offsets that count {counted} (see --offsets)"
             note(source.losses, reason, source.name)
             return best
-        if 4 * misses[best] < 3 * plain:
+        # This is only a remark, as a name may well be followed by an ending of one letter.
+        if 4 * (plain - if_inclusive) > edges and not source.options.ends:
+            reason = "files have spans that stop a character short of a word's end"
+            note(source.losses, f"{reason} (see --ends inclusive)", source.name)
+        elif 4 * misses[best] < 3 * plain:
             reason = f"files read as counting characters, but may count {counted} (see --offsets)"
             note(source.losses, reason, source.name)
         return "characters"

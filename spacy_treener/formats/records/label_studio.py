@@ -11,6 +11,7 @@ from .spans import Fault, Record, objects
 
 _LINK = re.compile(r"/data/(upload|local-files)/.+|(https?|s3|gs|azure-blob)://\S+|/\S+\.txt")
 _UPLOAD_PREFIX = re.compile(r"^[0-9a-f]{8}-")
+TWICE = "tasks annotated twice: only the first annotation is read"
 
 
 def is_task(record: Record) -> bool:
@@ -33,7 +34,7 @@ def flatten(source: Source, task: Record, line: int) -> tuple[Record, bool]:
     skipped = bool(done)
     done = [one for one in done if not (one.get("was_cancelled") or one.get("skipped"))]
     if len(done) > 1:
-        source.losses.add("tasks annotated twice: only the first annotation is read", place)
+        source.losses.add(TWICE, place)
     # A file that is yet to be imported has no such list, and makes no claim about its entities.
     is_export = "annotations" in task or "completions" in task
     # In an export, predictions are a model's guesses that nobody has checked.
@@ -44,7 +45,7 @@ def flatten(source: Source, task: Record, line: int) -> tuple[Record, bool]:
     regions: dict[str, Record] = {}
     for result in objects(done[0].get("result") if done else None):
         value = result["value"] if isinstance(result.get("value"), dict) else {}
-        if "start" in value and (value.get("labels") or value.get("taxonomy")):
+        if "start" in value and any(map(value.get, ("labels", "taxonomy", "hypertextlabels"))):
             record["spans"].append({"score": result.get("score"), **value, **_meta(result)})
             regions[str(result.get("id"))] = record["spans"][-1]
         elif "start" in value and (region := regions.get(str(result.get("id")))):

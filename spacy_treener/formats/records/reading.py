@@ -18,7 +18,6 @@ from .tag_lists import TagLists, on_token_objects
 
 _IDS = ("id", "sent_id", "doc_id", "doc_key", "sourceid")
 _WORDS = ("tokens", "words", "tokenized_text")
-_QUOTES = ("name", "word", "mention", "surface", "value", "quote")
 #: Fields that change how a record is read, whatever they hold.
 _TELLING = ("answer", "annotation_id", "children")
 #: How many records of a pipe are buffered to guess from. A file is read twice instead.
@@ -73,10 +72,8 @@ def read(source: Source, values: Values = json_stream.values) -> Iterator[Docume
 
 def _unquoted(span: spans.Span, text: str, node: Node) -> Record:
     """A span's attributes, without a quote of its text that goes by another name."""
-    if span.quote is not None:
-        return span.attributes
-    words = text[node.start : node.end]
-    return {k: v for k, v in span.attributes.items() if v != words or k not in _QUOTES}
+    words, names = text[node.start : node.end], spans.QUOTES if span.quote is None else ["entity"]
+    return {k: v for k, v in span.attributes.items() if v != words or k not in names}
 
 
 def _in_task(task: str | None, fault: Fault) -> str:
@@ -94,6 +91,8 @@ class _Drafts:
         # JSON-MIN does not mark unannotated tasks, so the format is recognised from the other
         # tasks.
         self._is_flat_export = any('"annotation_id"' in line for line in source.head)
+        #: Such an export has a row for each annotation of a task.
+        self._last_task: tuple | None = None
 
     def of(self, values: Values) -> Iterator[Draft]:
         for line, value in values(self._source):
@@ -129,6 +128,8 @@ class _Drafts:
             value = {"text": value}
         elif isinstance(value, list) and [type(item) for item in value] == [str, dict]:
             value = {**value[1], "text": value[0]}  # spaCy 2's (text, annotations)
+        elif isinstance(value, list):
+            value = _from_tagged_words(value)
         if not isinstance(value, dict):
             raise Fault('a record is not an object. Write {"text": "...", "spans": [...]}.')
         is_task, annotated = True, True
@@ -138,6 +139,11 @@ class _Drafts:
             self._is_flat_export = True
             has_spans = any(isinstance(field, list) for field in value.values())
             annotated = has_spans or value.get("annotation_id") not in (None, "")
+            task_id = value.get("id"), value.get(self._text_key(value) or "")
+            if task_id[0] is not None and task_id == self._last_task:
+                source.losses.add(label_studio.TWICE, place)
+                return
+            self._last_task = task_id
         else:
             is_task = False
         if not (self._text_key(value) or first_key(value, _WORDS, list)):
@@ -186,9 +192,10 @@ class _Drafts:
             ranges = document.tokens or []
             tagged = self._tag_lists.take(record, len(ranges), required=not items)
             document.nodes = on_characters(tagged, ranges)
+        counting = record.pop("offsets") if record.get("offsets") == "utf-16" else None
         self._describe(document, record, line)
         words = "only" if not text_key else "too" if are_words else ""
-        return Draft(document, found, line, words, token_key == "tokenized_text", task)
+        return Draft(document, found, line, words, token_key == "tokenized_text", task, counting)
 
     def _describe(self, document: Document, record: Record, line: int) -> None:
         """Set the document's sentences, id and fields from what is left of its record."""
@@ -225,6 +232,16 @@ def _wrapped_records(value: Record, wrapped: bool) -> list:
         keys = ", ".join(map(repr, value))[:200]
         raise Fault(f"the record has no text. Give --text-column, one of its keys: {keys}.")
     return next(iter(lists.values()))
+
+
+def _from_tagged_words(items: list) -> Record | None:
+    """A sentence as a list of {"text", "ner"}, as Stanza has it, or of [word, tag]."""
+    pairs = (type(item) is list and len(item) == 2 for item in items)
+    tokens = [dict(zip(("text", "ner"), item)) for item in items] if all(pairs) else items
+    if not all(isinstance(token, dict) and type(token.get("text")) is str for token in tokens):
+        return None
+    tokens = [{k: v for k, v in token.items() if k != "start"} for token in tokens]
+    return {"text": " ".join(token["text"] for token in tokens), "tokens": tokens}
 
 
 def _from_sentences(record: Record) -> Record:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 from ...trees.attributes import relinked
@@ -19,7 +21,20 @@ _LABELS += ["obj", "taxonomy"]
 #: A span's fields that are no attributes: its own parts, and the tools' book-keeping.
 _OWN = {*_STARTS, *_ENDS, *_LABELS, "span", "text", "score", "children", "entities", "kb_id", "id"}
 _OWN |= {"answer", "source", "input_hash", "pattern", "priority", "rank", "user", "user_id"}
+_OWN_BUT_ENTITY = _OWN - {"entity"}
+#: The fields that may quote a span's text, or may say something else about it.
+QUOTES = ("name", "word", "mention", "surface", "value", "quote", "entity")
 _OWN |= {"example", "created_at", "updated_at", "prob", "index", "tokens", "globalOffsets"}
+#: Other spellings of a span's keys, in lower case and without underscores.
+_SPELLINGS = {
+    "token_start": "(tok(en)?|word)(start|begin)|(start|begin)(tok(en)?|word)(idx|index)?",
+    "token_end": "(tok(en)?|word)end|end(tok(en)?|word)(idx|index)?",
+    "start": "(char|span|pos|offset)?(start|begin)(char)?(idx|index|pos|position|offset)?|from",
+    "end": "(char|span|pos|offset)?(end|stop)(char)?(idx|index|pos|position|offset)?|to",
+    "span": "(char)?(span|offset|pos|position|range)s?|indices",
+    "length": "len(gth)?",
+    "label": "(ent|entity|ner?)?(label|type|tag|class|category)(name)?",
+}
 #: A second list of spans is another level of the same tree if its name says so.
 _LEVEL = re.compile(r"(?i)nested|inner|outer|component|level")
 #: A list of spans, or a row of tags, kept as one string.
@@ -67,16 +82,59 @@ def objects(value: Any) -> list[Record]:
     return value or []
 
 
+@lru_cache(1000)
+def _usual_name(key: str) -> str | None:
+    bare = re.sub(r"[-_ ]", "", key.lower())
+    return next((name for name, own in _SPELLINGS.items() if re.fullmatch(own, bare)), None)
+
+
+def _respelled(item: Record) -> Record:
+    """A span under the usual keys, if it lacks one of them. An offset and a length make a range."""
+    parts = {"start": _STARTS, "end": _ENDS, "label": _LABELS}
+    missing = {name for name, keys in parts.items() if first_key(item, keys) is None}
+    if "span" in item or not missing:
+        missing &= {"label"}
+    missing |= {"span", "token_start"} if "start" in missing else set()
+    missing |= {"length", "token_end"} if "end" in missing else set()
+    found = dict(item)
+    for key, value in item.items() if missing else ():
+        kinds = {"label": str, "span": int | list}.get(name := _usual_name(key) or "", int | str)
+        if name in missing and isinstance(value, kinds):
+            missing.remove(name)
+            found[name] = found.pop(key)
+    start = "span" if "span" in found else "start"
+    if type(found.get(start)) is type(found.get("length")) is int and not first_key(found, _ENDS):
+        found["start"] = found.pop(start)
+        found["end"] = found["start"] + found.pop("length")
+    return found
+
+
 def _is_span(item: Any) -> bool:
     if isinstance(item, dict):
-        return first_key(item, (*_STARTS, "span")) is not None
+        if first_key(item, (*_STARTS, "span")):
+            return True
+        own = _respelled(item)
+        edges = own.get("span", [own.get(first_key(own, keys) or "") for keys in (_STARTS, _ENDS)])
+        return all(type(edge) is int for part in _fragments(edges) or [[None]] for edge in part)
     return isinstance(item, list) and len(item) >= 3
+
+
+def _fragments(span: Any) -> list[list]:
+    """The start and end of each part of a `span`, which is a range or a list of ranges."""
+    parts = span if isinstance(span, list) and span and type(span[0]) in (list, dict) else [span]
+    pairs = [
+        [part.get(first_key(part, keys) or "") for keys in (_STARTS, _ENDS)]
+        if isinstance(part, dict)
+        else part
+        for part in parts
+    ]
+    return pairs if all(isinstance(pair, list) and len(pair) == 2 for pair in pairs) else []
 
 
 def is_labelled_span(item: Any) -> bool:
     """Whether a value has offsets and a label, and so can be nothing but a span."""
     if isinstance(item, dict):
-        return _is_span(item) and first_key(item, _LABELS) is not None
+        return _is_span(item) and first_key(_respelled(item), _LABELS) is not None
     return _is_span(item) and [type(part) for part in item[:3]] == [int, int, str]
 
 
@@ -88,6 +146,12 @@ def _is_groups(value: Any) -> bool:
 def take(source: Source, record: Record) -> tuple[list, dict[str, Any]]:
     """Remove the record's lists of spans from it, and its other span groups."""
     groups = record.pop("groups") if _is_groups(record.get("groups")) else {}
+    for key, value in record.items():
+        # Hugging Face stores a list of objects as an object of lists.
+        if isinstance(value, dict) and _is_span(dict.fromkeys(value, 0)):
+            lengths = {len(cells) if isinstance(cells, list) else -1 for cells in value.values()}
+            if len(lengths) == 1 and -1 not in lengths:
+                record[key] = [dict(zip(value, row)) for row in zip(*value.values())]
     if isinstance(record.get("tree"), dict):
         record.update(children=record.pop("tree").get("children", []))
     if isinstance(record.get("spans"), dict):
@@ -140,17 +204,16 @@ def flattened(source: Source, items: Any, line: int, depth: int = 1) -> Iterator
             raise Fault(f"{str(item)[:40]!r} is not a span. Give its start, end and label.")
         if item.get("answer") in ("reject", "ignore"):  # Prodigy's verdict.
             note(source.losses, "spans left out: not accepted", source.place(line))
-        elif isinstance(item.get("span"), list) or item.get("obj") == "_FRAGMENT":
-            source.losses.add("dropped: discontinuous", source.place(line))
         else:
-            yield from _spans(item)
+            yield from _spans(source, item, line)
         if key := first_key(item, ("children", "entities"), list):
             yield from flattened(source, item[key], line, depth + 1)
 
 
 def _attributes(item: Record) -> Record:
     """A span's link, its `attributes`, and any fields of the user's own."""
-    values = {k: v for k, v in item.items() if k not in _OWN and v not in (None, "", [], {})}
+    own = _OWN if first_key(item, _LABELS) == "entity" else _OWN_BUT_ENTITY
+    values = {k: v for k, v in item.items() if k not in own and v not in (None, "", [], {})}
     stated = values.pop("attributes") if isinstance(values.get("attributes"), dict) else {}
     if isinstance(values.get("ref"), list):
         values["ref"] = " ".join(map(str, values["ref"]))
@@ -159,20 +222,32 @@ def _attributes(item: Record) -> Record:
     return relinked(found, str(item["kb_id"])) if item.get("kb_id") else found
 
 
-def _spans(item: Record) -> Iterator[Span]:
+def _spans(source: Source, given: Record, line: int) -> Iterator[Span]:
     """One span for each of the item's labels."""
-    edges = item["span"] if isinstance(item.get("span"), dict) else item  # PubAnnotation's shape.
-    start_key = first_key(edges, _STARTS)
+    item = _respelled(given)
+    if "startOffset" in item and re.match("/|$", str(item.get("start", 0))):
+        cause = "the span was marked in HTML, with Label Studio's HyperText tag, which is not read"
+        raise Fault(f"{cause}. Give spans on plain text, as its Text tag makes them.")
+    start_key = first_key(item, _STARTS)
     on_tokens = start_key == "token_start"
-    start = edges.get(start_key or "")
-    end = edges.get("token_end" if on_tokens else first_key(edges, _ENDS[:-1]) or "")
-    score, quote = item.get("score"), item.get("text")
-    for label in _labels(item):
+    end_key = "token_end" if on_tokens else first_key(item, _ENDS[:-1])
+    pairs = _fragments(item.get("span")) or [[item.get(start_key or ""), item.get(end_key or "")]]
+    if any(None in pair for pair in pairs):
+        keys = ", ".join(map(repr, given))[:200]
+        raise Fault(f"a span lacks a start or an end: its keys are {keys}. Give start and end.")
+    ranges = sorted((integer(start), integer(end)) for start, end in pairs)
+    score, quote = item.get("score"), item.get("text") if len(ranges) == 1 else None
+    if item.get("obj") == "_FRAGMENT" or (ranges[1:] and source.options.discontinuous == "drop"):
+        source.losses.add("dropped: discontinuous", source.place(line))
+        return
+    if source.options.discontinuous == "cover":
+        ranges = [(ranges[0][0], max(end for _, end in ranges))]
+    for label, (start, end) in product(_labels(item), ranges):
         if type(label) not in (str, int) or not str(label).strip():
-            raise Fault(f"the span at {str(start)[:20]} has no label. Add one.")
+            raise Fault(f"the span at {start} has no label. Add one.")
         yield Span(
-            integer(start),
-            integer(end),
+            start,
+            end,
             str(label).strip(),
             quote if isinstance(quote, str) and quote else None,
             float(score) if isinstance(score, int | float) and abs(score) < 1e99 else None,
@@ -184,12 +259,14 @@ def _spans(item: Record) -> Iterator[Span]:
 def looks_annotated(value: Any, depth: int = 0) -> bool:
     """Whether a field holds something like spans, relations or tags, a few levels down at most."""
     if isinstance(value, dict):
-        if _is_span(value) and first_key(value, _ENDS):
-            return first_key(value, _LABELS) is not None
+        if first_key(value, _STARTS) and first_key(value, _ENDS):
+            return is_labelled_span(value) or depth > 1  # A key further up may be the label.
+        if is_labelled_span(value):
+            return True
         inside = list(value.values())
     elif isinstance(value, list):
         kinds = [type(part) for part in value[:6]]
-        if len(value) <= 6 and kinds.count(int) >= 2 and str in kinds:
+        if len(value) <= 6 and kinds.count(int) >= 2 and (str in kinds or depth > 2):
             return True
         if any(isinstance(part, str) and re.match(r"[BI]-[^\W\d]", part) for part in value):
             return all(isinstance(part, str) and re.match(r"O$|[A-Z]-", part) for part in value)

@@ -39,8 +39,8 @@ class TagLists:
             if isinstance(cells, list) and len(cells) == length:
                 if cells and all(type(cell) is int for cell in cells):
                     cells = self._named(key, cells, needed)
-                elif key.endswith("ner_tags") and all(isinstance(cell, str) for cell in cells):
-                    cells = _with_prefixes(cells, cells)
+                elif all(isinstance(cell, str) for cell in cells):
+                    cells = _with_prefixes(cells, cells, bare=key.endswith("ner_tags"))
                 if all(isinstance(cell, str) and tags.is_tag(cell) for cell in cells):
                     nodes += tags.decode(cells)
                     del record[key]
@@ -69,6 +69,8 @@ class TagLists:
         source, given = self._source, list(self._source.options.classes)
         if len(given) > 1:
             return {"": given}
+        if not given and source.features:
+            return _class_names(source.features)
         beside = (source.path.with_name(name) for name in CLASS_FILES)
         path = Path(given[0]) if given else next(filter(source.has_sibling, beside), None)
         if path is None:
@@ -84,18 +86,23 @@ class TagLists:
 def on_token_objects(tokens: list[Record]) -> list[Node]:
     """The nodes of tokens that carry their own tags, as {"text": "Pau", "ner": "B-LOC"} does."""
     keys = (key for key in tokens[0] if key in ("tag", "label") or _ENTITY_LEVEL.search(key))
-    columns: list[list[Any]] = [[token.get(key) for token in tokens] for key in keys]
-    return [
-        node
-        for cells in columns
-        if all(isinstance(cell, str) and tags.is_tag(cell) for cell in cells)
-        for node in tags.decode(cells)
-    ]
+    nodes: list[Node] = []
+    for key in keys:
+        cells: list[Any] = [token.get(key) for token in tokens]
+        if all(isinstance(cell, str) for cell in cells):
+            cells = _with_prefixes(cells, cells, bare=key == "ner")
+            nodes += tags.decode(cells) if all(map(tags.is_tag, cells)) else []
+    return nodes
 
 
-def _with_prefixes(cells: list[str], names: Sequence[str]) -> list[str]:
-    """Classes without B- and I-, as in Few-NERD, mark a span by a run of the same class."""
-    if any(name not in tags.OUTSIDE and tags.is_tag(name) for name in names):
+def _with_prefixes(cells: list[str], names: Sequence[str], bare: bool = True) -> list[str]:
+    """Tags as they are usually spelled.
+
+    With `bare`, classes without B- and I-, as in Few-NERD, mark a span by a run of the same class.
+    """
+    if tags.need_respelling(names):
+        return list(map(tags.respelled, cells))
+    if not bare or any(name not in tags.OUTSIDE and tags.is_tag(name) for name in names):
         return cells
     return [cell if cell in tags.OUTSIDE else f"I-{cell}" for cell in cells]
 
