@@ -24,6 +24,7 @@ from itertools import chain
 from pathlib import Path
 
 import openpyxl
+import pandas
 
 from spacy_treener import Document, Losses, Node, TreenerError, read, write
 from spacy_treener.display.page import fragment
@@ -45,6 +46,7 @@ VALUES = (
 CPU_SECONDS_PER_FILE = 5
 #: The reader of each seed that is not named after it. Any other is JSON.
 SAMPLED = {
+    "a.parquet": "parquet",
     "alto.xml": "alto",
     "cas.json": "cas-json",
     "cas.xmi": "cas-xmi",
@@ -92,6 +94,13 @@ WRITTEN = {
         "kb_id": "a", "ref_score": 0.5, "attributes": {"n": 1, "key": "a", "xml:id": "b"}}]}""",
     "gliner.jsonl": """{"tokenized_text": ["M.", "Roy"], "ner": [[1, 1, "PER"]],
         "ner_tags": ["O", "B-X"]}""",
+    "columns.suffixes.conll": "1\tM.\tPER_B\n2\tRoy\tPER_I\n3\tva\t-\n",
+    "hipe.saved.csv": 'token;ne_coarse_lit;nel_lit\n"# a = b";;\nRoy;B-pers;Q1\n";";O;_\n',
+    "pairs.jsonl": """{"text": "M. Roy", "entities": [{"span": [3, 6], "type": "P"},
+        {"offsets": [[0, 2], [3, 6]], "class": "P"}, {"pos": 0, "len": 2, "tag": "T"}]}
+        {"text": "Roy", "found": {"start_idx": [0], "end_idx": [2], "type": ["P"],
+        "entity": ["Roy"]}}""",
+    "stanza.json": '[[{"text": "Roy", "ner": "S-P"}], [["Roy", "P-B"], ["va", "O"]]]',
     "unquoted.jsonl": '{"text": "é\\r\\nM. Roy", "label": [[5, 8, "PER"]]}',
     "pubannotation.json": """{"text": "Roy",
         "denotations": [{"span": {"begin": 0, "end": 3}, "obj": "P"}]}""",
@@ -118,7 +127,7 @@ def zipped(files: dict[str, bytes]) -> bytes:
 
 
 def archives() -> list[tuple[str, bytes]]:
-    """An INCEpTION project and a workbook."""
+    """An INCEpTION project, a workbook and a Parquet file."""
     states = b'{"annotation_documents": [{"name": "a.txt", "user": "b", "state": "FINISHED"}]}'
     project = {
         "exportedproject.json": states,
@@ -129,7 +138,8 @@ def archives() -> list[tuple[str, bytes]]:
     for row in (["id", "text"], [1, "M. <name>Roy</name>"], [2.5, "Paris"]):
         book.active.append(row)
     book.save(data)
-    return [("project.zip", zipped(project)), ("sheet.xlsx", data.getvalue())]
+    rows = pandas.DataFrame({"tokens": [["M.", "Roy"]], "ner_tags": [["O", "B-P"]]}).to_parquet()
+    return [("project.zip", zipped(project)), ("sheet.xlsx", data.getvalue()), ("a.parquet", rows)]
 
 
 def seeds(folder: Path) -> list[tuple[str, bytes]]:
@@ -307,7 +317,7 @@ def scaling(folder: Path) -> int:
     """Time each sample at 300 and at 3,000 copies; linear is a ratio near 10."""
     worst = 0.0
     for name, data in seeds(folder):
-        if name.endswith((".spacy", ".ann", ".zip", ".xlsx", ".xmi")) or name == "webanno.tsv":
+        if name.endswith((".spacy", ".ann", ".zip", ".xlsx", ".xmi", ".parquet", "webanno.tsv")):
             continue  # These cannot be made longer by repeating them.
         times = []
         for copies in (300, 3000):

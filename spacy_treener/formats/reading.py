@@ -211,8 +211,9 @@ def _parsed_file(source: Source, format: str | None) -> Iterator[tuple[Document,
         beside = folders.partner(source, brackets.SUFFIXES)
         trees = _trees([source.sibling(beside)]) if beside else None
     documents = chosen.read(source)
-    is_to_tag = format == "text" or source.options.unwrap
-    for document in documents if is_to_tag else unread.checked(documents, source):
+    if name in unread.FORMATS and not (format == "text" or source.options.unwrap):
+        documents = unread.checked(documents, source)
+    for document in documents:
         if format is None and name in ("text", "csv") and inline.has_tags(document.text):
             reason = "documents with tags read as plain text (see --from inline, inline-csv)"
             source.losses.add(reason, document.place)

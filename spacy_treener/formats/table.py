@@ -243,9 +243,9 @@ def numbered(source: Source) -> Iterator[tuple[int, Document]]:
         if mended:
             note(source.losses, "rows recovered: quotes were not doubled", source.place(number))
         meta = dict(zip(names, map(_unguarded, cells)))
-        for name in unused:
-            if meta.get(name) == "":
-                del meta[name]
+        for column_name in unused:
+            if meta.get(column_name) == "":
+                del meta[column_name]
         text = meta.pop(names[layout.text])
         name = meta.pop(key, None)
         yield number, Document(text, id=name or None, meta=meta, place=source.place(number))

@@ -6,11 +6,14 @@ from collections.abc import Iterable, Iterator
 from ..trees.document import Document
 from .source import Source
 
+#: The formats that a file falls to when its own is not recognised.
+FORMATS = ("text", "csv", "jsonl", "xml", "inline")
 _NO_SPANS = "files give no spans, but look annotated"
 _TO_INLINE = "write them as <PER>Roy</PER>"
 _TO_COLUMNS = "try --from columns --columns token,_,tag"
 _LABEL = r"[A-Z][A-Z_.]{1,20}"
 _TAG = r"(?:[BI][-_][A-Z][A-Za-z]|[A-Z]{2}[-_][BI]\b)"
+_FIELD = re.compile(f"O$|{_TAG}")
 #: What annotation looks like in a text, what it is, and what may help.
 _SIGNS = [
     (rf"\w[/|_]O(?!\S)|\w[/|]{_TAG}", "words with tags, as Roy/B-PER", "put a word on each line"),
@@ -34,12 +37,14 @@ def checked(documents: Iterable[Document], source: Source) -> Iterator[Document]
     for document in documents:
         has_spans = has_spans or bool(document.nodes or document.groups)
         if not has_spans and len(sample) < _SAMPLE:
-            tags = (v for v in document.meta.values() if isinstance(v, str) and re.match(_TAG, v))
+            tags = (v for v in document.meta.values() if isinstance(v, str) and _FIELD.match(v))
             sample += "\t".join([document.text[:_SAMPLE], *tags]) + "\n"
         yield document
     for pattern, seen, fix in () if has_spans else _SIGNS:
-        # One now and then is a coincidence.
-        if 3 * len(re.findall(pattern, sample)) >= max(sample.count("\n"), len(sample) / 200, 1):
+        least = 6 if fix == _TO_COLUMNS else 1  # One now and then is a coincidence.
+        if 3 * len(re.findall(pattern, sample)) >= max(
+            sample.count("\n"), len(sample) / 200, least
+        ):
             source.losses.add(f"{_NO_SPANS}: they have {seen} ({fix})", source.name)
             return
 

@@ -60,14 +60,13 @@ def without_hyphen(before: str, after: str) -> str:
 
 
 def joined_lines(
-    lines: Sequence[str], breaks: Sequence[bool] = (), as_printed: bool = False
+    lines: Sequence[str], breaks: Sequence[bool] = ()
 ) -> tuple[str, list[tuple[int, int, int]]]:
     """The lines of a page as running text, with divided words made whole.
 
     Args:
         lines: Lines that are not blank.
         breaks: For each line, whether it starts a paragraph.
-        as_printed: Whether to keep line ends and hyphens, and part paragraphs by a blank line.
 
     Returns:
         The text, and for each line its offset there and the range of it that was kept.
@@ -75,9 +74,7 @@ def joined_lines(
     parts, ranges, at = [], [], 0
     for index, line in enumerate(lines):
         kept, gap = line.strip(), ""
-        if index + 1 < len(lines) and as_printed:
-            gap = "\n\n" if breaks and breaks[index + 1] else "\n"
-        elif index + 1 < len(lines):
+        if index + 1 < len(lines):
             gap = "\n" if breaks and breaks[index + 1] else " "
             is_divided = kept[-2:-1].isalpha() or unicodedata.combining(kept[-2:-1] or " ")
             if is_divided and kept.endswith(HYPHENS):

@@ -247,6 +247,15 @@ def test_a_page_gets_tags_as_transkribus_writes_them(tag):
     )
 
 
+def test_a_page_gets_no_tag_inside_another_of_its_name(tag):
+    before, losses = page((' custom="place {offset:0; length:7;}"', "Lake Ys, Port Io")), Losses()
+    nodes = on(("loc", "Ys"), ("loc.port", "Port Io"), ("loc", "Io"), ("kind", "Port"))
+    found = tag(before, nodes, "page", losses, map="loc*=place").decode()
+    tags = re.findall(r"(\w+) \{offset:(\d+)", found)
+    assert tags == [("place", "0"), ("place", "9"), ("kind", "9")]
+    assert losses.lines()[0].startswith("2 dropped: Transkribus cannot nest")
+
+
 def test_any_tree_comes_back_from_a_page_and_can_be_removed(tag, tmp_path):
     rng, pieces = random.Random(0), ["Pau", "é", "😀", " ", "&amp;", "a-", "b¬"]
     for _ in range(200):

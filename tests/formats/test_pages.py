@@ -109,3 +109,29 @@ def test_bioc_counts_its_offsets_from_the_document(load, content):
 def test_bioc_offsets_are_checked_against_their_quote(load):
     with pytest.raises(TreenerError, match="input:3: the span quotes 'Dax'"):
         load(BIOC.replace("<text>Pau", "<text>Dax"))
+
+
+def alto_block(name, *strings):
+    words = "".join(f"<String {attributes}/>" for attributes in strings)
+    return f'<TextBlock ID="{name}"><TextLine ID="{name}-line">{words}</TextLine></TextBlock>'
+
+
+def test_altos_order_may_name_what_holds_a_block_or_a_line_in_it(load):
+    a, b, c = (alto_block(name, f'CONTENT="{name}"') for name in "abc")
+    order = "".join(f'<ElementRef REF="{name}"/>' for name in ("c-line", "story", "a"))
+    content = f'<alto>{order}{a}<ComposedBlock ID="story">{b}</ComposedBlock>{c}</alto>'
+    assert [document.text for document in load(content)] == ["c", "b", "a"]
+
+
+def test_a_word_divided_between_altos_blocks_is_read_once(load):
+    first = alto_block("a", 'CONTENT="Quill" SUBS_TYPE="HypPart1" SUBS_CONTENT="Quillby"')
+    rest = alto_block(
+        "b", 'CONTENT="by" SUBS_TYPE="HypPart2" SUBS_CONTENT="Quillby"', 'CONTENT="x"'
+    )
+    assert [document.text for document in load(f"<alto>{first}{rest}</alto>")] == ["Quillby", "x"]
+
+
+def test_a_part_of_a_page_is_refused(load):
+    namespace = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
+    with pytest.raises(ValueError, match="part of a PAGE file"):
+        load(f'<TextLine xmlns="{namespace}"><Unicode>Ys</Unicode></TextLine>')

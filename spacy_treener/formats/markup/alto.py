@@ -14,8 +14,11 @@ def detect(source: Source) -> bool:
     return parsing.root_name(source) == "alto"
 
 
-def _lines(block: Element, as_printed: bool) -> Iterator[tuple[Element, str]]:
-    """Each line and its text. A hyphenated word that is given whole is on its first line."""
+def _lines(block: Element, as_printed: bool, whole: set[str]) -> Iterator[tuple[Element, str]]:
+    """Each line and its text. A hyphenated word that is given whole is on its first line.
+
+    `whole` collects those words, as one may end in a later block.
+    """
     is_given = False
     for line in block.children("TextLine"):
         words: list[str] = []
@@ -25,8 +28,9 @@ def _lines(block: Element, as_printed: bool) -> Iterator[tuple[Element, str]]:
                 if words and not is_given:
                     words[-1] = words[-1].removesuffix("-") + ("-" if as_printed else SOFT_HYPHEN)
                 continue
-            is_repeat = is_given and part == "HypPart2"
-            is_given = part == "HypPart1" and bool(item.get("SUBS_CONTENT"))
+            is_repeat = part == "HypPart2" and (is_given or item.get("SUBS_CONTENT") in whole)
+            if is_given := part == "HypPart1" and bool(item.get("SUBS_CONTENT")):
+                whole.add(item.get("SUBS_CONTENT"))
             if not is_repeat:
                 words.append(item.get("SUBS_CONTENT") if is_given else item.get("CONTENT"))
         if text := " ".join(filter(str.strip, words)):
@@ -37,7 +41,13 @@ def _blocks(root: Element) -> list[Element]:
     """The blocks in the reading order, if the file states one, and else as they come."""
     listed = (ref for item in root.walk("ElementRef") for ref in item.get("REF").split())
     ranks = {name: rank for rank, name in enumerate(dict.fromkeys(listed))}
-    return sorted(root.walk("TextBlock"), key=lambda block: ranks.get(block.get("ID"), len(ranks)))
+    # The order may name what holds a block, or a line or word in it.
+    own: dict[Element, int] = {}
+    for element in root.walk():
+        if element.get("ID") in ranks:
+            own |= dict.fromkeys(element.walk(), ranks[element.get("ID")])
+    blocks = root.walk("TextBlock")
+    return sorted(blocks, key=lambda block: min(own.get(e, len(ranks)) for e in block.walk()))
 
 
 def read(source: Source) -> Iterator[Document]:
@@ -45,7 +55,8 @@ def read(source: Source) -> Iterator[Document]:
     as_printed = source.options.as_printed
     for tag in root.walk("NamedEntityTag"):
         note(source.losses, "ALTO's own entity tags left out", source.place(tag.line))
-    blocks = [lines for block in _blocks(root) if (lines := list(_lines(block, as_printed)))]
+    whole: set[str] = set()
+    blocks = [own for block in _blocks(root) if (own := list(_lines(block, as_printed, whole)))]
     if not blocks:
         note(source.losses, "pages have no transcription", source.name)
     elif unit == "file" or as_printed:

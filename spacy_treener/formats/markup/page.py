@@ -61,7 +61,8 @@ class _Line:
 
 
 def detect(source: Source) -> bool:
-    return parsing.root_name(source) == "PcGts"
+    root = parsing.head(source).root
+    return parsing.root_name(source) == "PcGts" or bool(root and "/PAGE/gts/" in root.namespace)
 
 
 def _custom(element: Element) -> Iterator[tuple[str, dict[str, str]]]:
@@ -138,6 +139,9 @@ class Page:
     def __init__(self, source: Source, tagging: bool = True) -> None:
         self._source, self._xml, self._tagging = source, parsing.parse(source), tagging
         self._map = in_place.LabelMap(source.options.map, _NAME)
+        if (name := self._xml.root.name) != "PcGts" and detect(source):
+            cause = f"this is a part of a PAGE file, with the root <{name[:40]}>"
+            raise source.error(None, f"{cause}. Give the whole page, from <PcGts> on.")
         pages = self._xml.root.children("Page")
         lines = [
             line for page in pages for region in _regions(page) for line in self._lines(region)
@@ -273,7 +277,8 @@ class Page:
                 if link and "ref" not in document.attributes.get(node[:3], ()):
                     insertions += [self._in_tag(*part, properties(link)) for part in tags]
             starts = [line.offset for line in lines]
-            for node, _ in in_place.additions(document, tree, self._name, losses):
+            nodes = (node for node, _ in in_place.additions(document, tree, self._name, losses))
+            for node in in_place.outermost(document, nodes, lambda n: self._name(n)[0], losses):
                 met = lines[bisect_right(starts, node.start) - 1 : bisect_left(starts, node.end)]
                 name, label = self._name(node.label)
                 more = " continued:true;" * (len(met) > 1) + f" label:{_escape(label)};" * bool(

@@ -45,7 +45,7 @@ def flatten(source: Source, task: Record, line: int) -> tuple[Record, bool]:
     regions: dict[str, Record] = {}
     for result in objects(done[0].get("result") if done else None):
         value = result["value"] if isinstance(result.get("value"), dict) else {}
-        if "start" in value and any(map(value.get, ("labels", "taxonomy", "hypertextlabels"))):
+        if "start" in value and (value.get("labels") or value.get("taxonomy")):
             record["spans"].append({"score": result.get("score"), **value, **_meta(result)})
             regions[str(result.get("id"))] = record["spans"][-1]
         elif "start" in value and (region := regions.get(str(result.get("id")))):
