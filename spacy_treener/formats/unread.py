@@ -40,11 +40,10 @@ def checked(documents: Iterable[Document], source: Source) -> Iterator[Document]
             tags = (v for v in document.meta.values() if isinstance(v, str) and _FIELD.match(v))
             sample += "\t".join([document.text[:_SAMPLE], *tags]) + "\n"
         yield document
+    # One now and then is a coincidence, and any one line may end in an O.
+    enough = max(sample.count("\n"), len(sample) / 200) / 3
     for pattern, seen, fix in () if has_spans else _SIGNS:
-        least = 6 if fix == _TO_COLUMNS else 1  # One now and then is a coincidence.
-        if 3 * len(re.findall(pattern, sample)) >= max(
-            sample.count("\n"), len(sample) / 200, least
-        ):
+        if len(re.findall(pattern, sample)) >= max(enough, 2 if fix == _TO_COLUMNS else 1):
             source.losses.add(f"{_NO_SPANS}: they have {seen} ({fix})", source.name)
             return
 

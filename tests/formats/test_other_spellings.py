@@ -94,6 +94,16 @@ def test_tags_with_the_position_elsewhere(load, shape, tags):
     assert spans(found) == [("Orla Venn", "PER"), ("Ys", "LOC")]
 
 
+def test_a_sentence_with_an_empty_word_is_refused(load):
+    with pytest.raises(TreenerError, match="a word of the sentence is empty"):
+        load([[{"text": "", "ner": "O"}, {"text": "Ys", "ner": "S-LOC"}]])
+
+
+def test_offsets_with_a_decimal_point_under_other_keys(load):
+    record = {"text": TEXT, "entities": [{"start_idx": 0.0, "end_idx": 9.0, "type": "PER"}]}
+    assert load(record)[0].nodes == NODES[:1]
+
+
 def test_tags_without_a_label(load):
     assert spans(load("Orla B\nVenn I\nleft O\n")) == [("Orla Venn", "ENTITY")]
 

@@ -240,6 +240,8 @@ def _from_tagged_words(items: list) -> Record | None:
     tokens = [dict(zip(("text", "ner"), item)) for item in items] if all(pairs) else items
     if not all(isinstance(token, dict) and type(token.get("text")) is str for token in tokens):
         return None
+    if not all(token["text"] for token in tokens):
+        raise Fault("a word of the sentence is empty. Give its text, or remove it.")
     tokens = [{k: v for k, v in token.items() if k != "start"} for token in tokens]
     return {"text": " ".join(token["text"] for token in tokens), "tokens": tokens}
 

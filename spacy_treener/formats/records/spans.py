@@ -98,7 +98,8 @@ def _respelled(item: Record) -> Record:
     missing |= {"length", "token_end"} if "end" in missing else set()
     found = dict(item)
     for key, value in item.items() if missing else ():
-        kinds = {"label": str, "span": int | list}.get(name := _usual_name(key) or "", int | str)
+        name = _usual_name(key) or ""
+        kinds = {"label": str, "span": int | list}.get(name, int | float | str)
         if name in missing and isinstance(value, kinds):
             missing.remove(name)
             found[name] = found.pop(key)
