@@ -67,6 +67,7 @@ nav:
       - api.md
       - trees.md
       - formats.md
+      - tables.md
       - linking.md
       - evaluation.md
       - noise.md

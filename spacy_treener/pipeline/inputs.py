@@ -3,10 +3,10 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from spacy.tokens import Doc, SpanGroup
+from spacy.tokens import Doc
 
 from ..errors import Losses
 from ..kernels.spans import Spans, covering
@@ -106,7 +106,7 @@ class InputReader(NamedTuple):
         nodes = [node for key in self.required for node in token_nodes(doc, key)]
         nodes = nest(nodes) if len(self.required) > 1 else nodes
         group = doc.spans.get(self.components_key)
-        if lattice is None and self.sources and (group is None or _is_left_over(group)):
+        if lattice is None and self.sources and (group is None or is_left_over(group)):
             return _Marks(nodes, [], [], [], is_complete=False)
         if lattice is None and group is None:
             warnings.warn(
@@ -130,7 +130,7 @@ class InputReader(NamedTuple):
                 )
 
 
-def _is_left_over(group: SpanGroup) -> bool:
+def is_left_over(group: Any) -> bool:
     """Whether a group of components is an earlier run's result, which nobody has edited."""
     is_ours = hasattr(group, "writers") and not hasattr(group, "edits")
     return is_ours and len(group) == len(group.attrs.get("scores", ()))

@@ -24,7 +24,7 @@ from ..trees.representations import get_representation
 from ..util.settings import overridden, require
 from ..util.storage import State
 from .component import Component
-from .inputs import InputReader
+from .inputs import InputReader, is_left_over
 from .lattices import fast_pass, write_components
 from .pairing import Paired
 from .writing import Prediction, Predictions
@@ -223,6 +223,8 @@ class TreeBuilder(Paired):
         from ..trees.deriving import tree_from_nodes
 
         reader, twin = self._input_reader(), doc.copy()
+        if reader.sources and is_left_over(doc.spans.get(self.components_key)):
+            del twin.spans[self.components_key]
         for key, pipe in self._upstream().items():
             is_needed = key == CRF and not reader.sources
             if is_needed or ((key == CRF or key not in twin.spans) and self._is_enabled(pipe)):

@@ -15,7 +15,8 @@ def thread_count() -> int:
 
     A worker process or thread gets one, because whoever started it is sharing out the cores.
     """
-    if multiprocessing.parent_process() or threading.current_thread() != threading.main_thread():
+    is_worker = multiprocessing.parent_process() or multiprocessing.current_process().daemon
+    if is_worker or threading.current_thread() != threading.main_thread():
         return 1
     if (asked := os.environ.get("OMP_NUM_THREADS", "")).isdecimal() and int(asked):
         return int(asked)

@@ -86,3 +86,18 @@ def test_under_a_training_config_the_first_use_trains_the_same_model(tmp_path, u
     uses.get(use, lambda: later.update(examples))()
     for (_, ours), (_, theirs) in zip(later.pipeline, at_once.pipeline):
         assert ours._model is not None and ours.to_bytes() == theirs.to_bytes()
+
+
+def test_after_an_interruption_saving_trains_nothing(tmp_path, monkeypatch):
+    def interrupted(*_):
+        runs.append(1)
+        raise KeyboardInterrupt
+
+    config = spacy.util.load_config(ROOT / "configs/cascade.cfg", {"paths.train": "train.spacy"})
+    nlp, runs = spacy.util.load_model_from_config(config, auto_fill=True), []
+    nlp.initialize(lambda: demo_examples(nlp, "dev")[:10])
+    monkeypatch.setattr("spacy_treener.training.procedure.Training.run", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        nlp.update(demo_examples(nlp, "dev")[:10])
+    nlp.to_disk(tmp_path)
+    assert len(runs) == 1

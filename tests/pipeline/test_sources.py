@@ -58,8 +58,9 @@ def test_sources_need_no_crf(decoder):
         # The components of a first run are not taken for the user's in a second.
         first = token_nodes(nlp(own.predicted), "sc")
         assert token_nodes(nlp(own.predicted), "sc") == first and first[0].score < 1
-    (best,) = nlp.get_pipe("treener_pcfg").best_trees(own.predicted, 1)
-    assert str(best) == str(own.predicted._.tree)
+    best, second = nlp.get_pipe("treener_pcfg").best_trees(own.predicted, 2)
+    assert str(best) == str(own.predicted._.tree) != str(second)
+    assert best.entities[0].score == pytest.approx(first[0].score)
     empty = nlp.make_doc("")
     empty.spans.update(dict.fromkeys(SOURCES, []))
     assert not spans_of(nlp(empty))
