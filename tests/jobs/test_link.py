@@ -52,6 +52,14 @@ def test_a_full_name_explains_a_short_one_in_the_same_letter(register):
     assert list(map(refs, found)) == [["tom"], ["tom"], [None]]
 
 
+def test_a_long_text_is_linked_in_parts_whatever_comes_before_it(register, monkeypatch):
+    monkeypatch.setattr("spacy_treener.models.linker.model._BATCH", 2)
+    monkeypatch.setattr("spacy_treener.models.linker.model._LONG", 3)
+    long = marked("[Quillby|where] [Tom Venn|who] [Venn|who] [Venn|who] [Ida Quill|who]")
+    for before in [], [marked("[Quillby|where]")]:
+        assert refs(link([*before, long], register)[-1]) == ["quillby", "tom", "tom", None, "ida"]
+
+
 def test_a_street_is_found_in_its_town_among_many_namesakes(register):
     towns = [f"{a}{b}ton" for a in ("Ash", "Elm", "Oak", "Fir", "Yew") for b in "abcdefgh"]
     register.write_text("id,name,town\n" + "".join(f"{t},High Street,{t}\n" for t in towns))

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from .register import Register
 #: The weights of `Linker.evidence` and the threshold, until held-out links say better.
 STACKING = (0.0, 1.0, 1.0, 3.0, 0.0)
 THRESHOLD = 0.6
-_BATCH = 1000
+_BATCH, _LONG = 1000, 5000
 
 
 def check_threshold(threshold: float | None) -> None:
@@ -113,9 +114,10 @@ class Linker:
     def rank(self, mentions: Sequence[Mention], k: int) -> list[list[Choice]]:
         """The best `k` entities for each mention. What their scores leave of 1 is for "none"."""
         ranked: list[list[Choice]] = []
-        cuts = runs(np.array([mention.passage for mention in mentions])).tolist()
-        start = 0
-        for end in cuts[1:]:
+        bounds, start = runs(np.array([mention.passage for mention in mentions])).tolist(), 0
+        # A batch ends with a passage. A long one is cut, at places that depend on it alone.
+        cuts = (cut for a, b in pairwise(bounds) for cut in [*range(a + _LONG, b, _LONG), b])
+        for end in cuts:
             if end - start >= _BATCH or end == len(mentions):
                 ranked += self._rank(mentions[start:end], k)
                 start = end
