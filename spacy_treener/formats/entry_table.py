@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
@@ -182,6 +183,7 @@ def block_of(documents: Iterable[Document], row: str | None, losses: Losses) -> 
             held(attributes.get(node[:3], {}), LINK.__contains__, losses, document.place)
         found, heads, first_row = document.groups.get(entries.KEY, ()), [], len(own)
         if found:
+            found = sorted(found, key=itemgetter(0))
             heads = [node for node in found if node.label == entries.HEAD]
             found = [node for node in found if node.label != entries.HEAD]
             for head in heads:

@@ -16,12 +16,14 @@ _NARROWEST, _WIDEST = 20, 250
 _LINE_END = r"[ \t]*[\n\r\f\v\x85\u2028\u2029]\s*"
 _HALF = r"[\w\u0300-\u036f\u0900-\u0dff]{0,40}"  # Letters, with accents and vowel signs.
 _MARK = f"[{re.escape(''.join(HYPHENS))}]"
-_DIVIDED = re.compile(rf"({_HALF})(?<=\S)({_MARK})(?:{_LINE_END}|(?<=¬)\s*)(?=({_HALF}))")
+_DIVIDED = re.compile(rf"({_MARK})(?<=\S.)(?:{_LINE_END}|(?<=¬)\s*)(?=({_HALF}))")
+_LETTERS = re.compile(_HALF)
 #: The scripts that have no spaces: Thai, Lao, Burmese, Khmer, Chinese and Japanese.
 _UNSPACED = (
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff"
     "\uff01-\uff9f\U00020000-\U0003ffff]"
 )
+_HAS_UNSPACED = re.compile(_UNSPACED).search
 _SEAM = re.compile(rf"(?<={_UNSPACED}){_LINE_END}|(?<=\S){_LINE_END}(?={_UNSPACED})")
 _NEAR = 20_000  # characters
 
@@ -117,15 +119,15 @@ def unwrapped(printed: str, text: str = "", at: int = 0) -> str:
     with one near the offset `at`.
     """
 
-    def joined(match: re.Match) -> str:
-        left, mark, right = match.groups()
-        is_word = not left[-1:].isdigit() and bool(left) and right[:1].isalpha()
-        goes_on = right[:1].islower() or not (left[-1:].islower() or right.istitle())
-        is_known = text.find(left + mark + right, max(at - _NEAR, 0), at + _NEAR) >= 0
-        if (is_word and goes_on and not is_known) or mark == SOFT_HYPHEN:
-            return left
-        return left + mark.replace("¬", "-")
+    def mark_kept(match: re.Match) -> str:
+        (mark, right), end = match.groups(), match.start()
+        backwards = _LETTERS.match(printed[max(end - 40, 0) : end][::-1])
+        left = backwards[0][::-1] if backwards else ""
+        is_word = left and not left[-1].isdigit() and right[:1].isalpha()
+        goes_on = is_word and (right[0].islower() or not (left[-1].islower() or right.istitle()))
+        if goes_on and text.find(left + mark + right, max(at - _NEAR, 0), at + _NEAR) < 0:
+            return ""
+        return mark.replace("¬", "-")
 
-    if any(mark in printed for mark in HYPHENS):
-        printed = _DIVIDED.sub(joined, printed).replace(SOFT_HYPHEN, "")
-    return " ".join((printed if printed.isascii() else _SEAM.sub("", printed)).split())
+    whole = _DIVIDED.sub(mark_kept, printed).replace(SOFT_HYPHEN, "")
+    return " ".join((_SEAM.sub("", whole) if _HAS_UNSPACED(whole) else whole).split())

@@ -8,7 +8,7 @@ for that Doc, by EM. The constants are log odds, chosen on the directories' dev 
 import numpy as np
 
 from ...util.maths import log_odds, sigmoid
-from .fields import FieldModel, forward
+from .fields import FieldModel, each, forward
 from .lines import BLANK, NOTHING, PAGE, Lines
 from .tokens import GLUED, Tokens
 
@@ -23,6 +23,8 @@ _FIELDS, _LOCAL = 0.6, 0.3
 #: The odds of a running head by what lies before or after it, and what is added between empty
 #: lines, and if it recurs.
 _HEAD, _APART, _RECURS = (-10, -4, 1, -3), 5, 8
+#: The log probability in a running head of an odd mark; a word, stop or dash; and a number.
+_IN_A_HEAD = -4.6, -2.3, -1.4
 #: A page's least and greatest number of lines.
 _PAGE = 10, 400
 _ITERATIONS, _PRECISION = 4, 3
@@ -82,11 +84,12 @@ class Evidence:
             alone = ends**has_upper * starts**has_lower
             return np.log(np.where(has_upper & has_lower, both, alone))
 
-        def by_line(values: list) -> np.ndarray:
-            return np.add.reduceat(np.array(values, float)[self._tokens.types], lines.bounds[:-1])
+        def by_line(values: np.ndarray) -> np.ndarray:
+            return np.add.reduceat(values[self._tokens.types], lines.bounds[:-1], dtype=float)
 
-        capitals = by_line([len(word) > 1 and word.isupper() for word in words])
-        jumble = by_line([_in_a_head(word) for word in words]) - 1
+        capitals = by_line(each(str.isupper, words) & (each(len, words, np.int64) > 1))
+        is_usual = each(str.isalnum, words) | each(".-".__contains__, words)
+        jumble = by_line(np.take(_IN_A_HEAD, is_usual + 1 * each(str.isdigit, words))) - 1
         jumble -= capitals * np.log(lines.mean_by_doc(capitals > 0).clip(0.1))
         ratios = _FIELDS * (jumble + joined(at - 1, at + 1) - self._totals - joined(at, at + 1))
         before, after = lines.before, np.where(is_first[1:], NOTHING, np.roll(lines.before, -1))
@@ -114,11 +117,6 @@ class Evidence:
                 found[[line, other]] |= _PAGE[0] <= line - other <= _PAGE[1]
                 seen[lines.doc[line], own] = line
         return found
-
-
-def _in_a_head(word: str) -> float:
-    """The log probability that a running head goes on with a word of this class."""
-    return -1.4 if word.isdigit() else -2.3 if word.isalnum() or word in ".-" else -4.6
 
 
 def _adapted(odds: np.ndarray, ratios: np.ndarray, factors: list[np.ndarray]) -> np.ndarray:

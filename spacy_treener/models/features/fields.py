@@ -6,7 +6,7 @@ are smoothed as by Witten and Bell (1991).
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -23,6 +23,8 @@ _ATTRIBUTES = np.array([WORD_ATTRIBUTES[name] for name in ("stem", "initial")])
 _LABELS, _SHAPES, _MOST_WORDS = 7, 15, 150_000
 #: A word of up to this many letters is short. Each kind of event adds this much to the fallback.
 _SHORT, _SMOOTHING = 3, 4
+#: An entry does not go on from a state with a smaller probability.
+_NEGLIGIBLE = 1e-4
 
 
 class Steps(NamedTuple):
@@ -127,12 +129,14 @@ class FieldModel:
         return _numbers(self.shapes, shapes), self._likelihoods[_numbers(self.stems, stems)]
 
 
+def each(test: Callable[[str], int], words: Sequence[str], kind: type = np.bool_) -> np.ndarray:
+    return np.fromiter(map(test, words), kind, len(words))
+
+
 def _hashes(words: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """Each word's stem, and its shape: the kind of its first character, and whether it is short."""
     stems, initials = hash_words(words, _ATTRIBUTES).T
-    is_short = np.fromiter(
-        (len(word) <= _SHORT and word.isalpha() for word in words), np.bool_, len(words)
-    )
+    is_short = each(str.isalpha, words) & (each(len, words, np.int64) <= _SHORT)
     return stems, initials + is_short
 
 
@@ -170,18 +174,22 @@ def forward(
         for at in range(lines[line], lines[line + 1]):
             cut = cuts[line] if at == lines[line] else 0.0
             own, ended, total = classes[types[at]], 0.0, 0.0
+            inner = steps.inner[before, own]
+            for t in range(size):
+                new[t] = 0
             for s in range(size):
                 ended += old[s] * steps.end[before, s]
-                new[s] = 0
-            for s in range(size):
-                for t in range(size):
-                    new[t] += old[s] * steps.inner[before, own, s, t]
+                if old[s] > _NEGLIGIBLE:
+                    for t in range(size):
+                        new[t] += old[s] * inner[s, t]
             for t in range(size):
                 new[t] = (1 - cut) * new[t] + cut * (1 if cut == 1 else ended) * steps.start[own, t]
                 new[t] *= likelihoods[types[at], t]
                 total += new[t]
             for t in range(size):
-                lasts[line, t] = old[t] = new[t] / total
+                old[t] = new[t] * (1 / total)
             totals[line] += np.log(total)
             before = own
+        for t in range(size):
+            lasts[line, t] = old[t]
     return lasts, totals

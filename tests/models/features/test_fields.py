@@ -26,10 +26,10 @@ def test_the_forward_algorithm_sums_over_all_states():
         steps = [inner[c[n], c[n + 1], s[n], s[n + 1]] for n in range(3)]
         steps[1] = 0.7 * steps[1] + 0.3 * end[c[1], s[1]] * start[c[2], s[2]]
         sums[s[3]] += start[c[0], s[0]] * np.prod(steps) * likelihoods[types, s].prod()
-    assert np.allclose(lasts[1] * np.exp(totals.sum()), sums)
+    assert np.allclose(lasts[1] * np.exp(totals.sum()), sums, rtol=1e-3, atol=0)
     backwards = types[::-1].copy(), lines, cuts
     firsts, back = forward(MODEL.reversed_steps, classes, likelihoods, *backwards)
-    assert np.isclose(np.exp(back.sum()) * firsts[1] @ start[c[0]], sums @ end[c[3]])
+    assert np.isclose(np.exp(back.sum()) * firsts[1] @ start[c[0]], sums @ end[c[3]], 1e-3, 0)
 
 
 @pytest.mark.parametrize("name", ["shapes", "pairs", "stems", "counts"])
