@@ -1,7 +1,6 @@
 """The share of a table's rows that are wholly right, when the entries are printed in columns.
 
-A row is right if it has the text of one entry and exactly its fields. Spaces and hyphens are not
-compared, unless --exact is given.
+A row is right if it has exactly the fields of one entry, and its text but for spaces and hyphens.
 """
 
 import argparse
@@ -17,8 +16,7 @@ import spacy
 from runs import table
 from spacy.language import Language
 
-from spacy_treener import Document, read
-from spacy_treener.formats.entry_table import to_table
+from spacy_treener import Document, read, to_table
 from spacy_treener.formats.wrapping import unwrapped
 
 _PAGE = 40  # lines
@@ -94,11 +92,11 @@ def printed(entries: Sequence[Document], layout: Layout) -> list[tuple[str, str]
     return lines
 
 
-def rows(texts: Iterable, exact: bool) -> Counter[frozenset]:
+def rows(texts: Iterable) -> Counter[frozenset]:
     frame = to_table(texts)
     return Counter(
         frozenset(
-            (name, cell if exact and name != "text" else re.sub(r"[\s-]", "", cell))
+            (name, cell if name != "text" else re.sub(r"[\s-]", "", cell))
             for name, cell in row.items()
             if isinstance(cell, str)
         )
@@ -106,11 +104,11 @@ def rows(texts: Iterable, exact: bool) -> Counter[frozenset]:
     )
 
 
-def measure(nlp: Language, gold: Sequence[Document], exact: bool) -> list[str]:
-    wanted = rows(gold, exact)
+def measure(nlp: Language, gold: Sequence[Document]) -> list[str]:
+    wanted = rows(gold)
 
     def right(texts: Iterable[str]) -> float:
-        return 100 * (rows(nlp.pipe(texts), exact) & wanted).total() / len(gold)
+        return 100 * (rows(nlp.pipe(texts)) & wanted).total() / len(gold)
 
     column = [f"{(alone := right(unwrapped(entry.text) for entry in gold)):.1f}"]
     with tempfile.TemporaryDirectory() as folder:
@@ -126,10 +124,8 @@ def measure(nlp: Language, gold: Sequence[Document], exact: bool) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pairs", nargs="+", help="MODEL=GOLD: a pipeline and a corpus of entries")
-    parser.add_argument("--exact", action="store_true", help="compare spaces and hyphens too")
-    given = parser.parse_args()
-    pairs = [pair.split("=", 1) for pair in given.pairs]
-    columns = [measure(spacy.load(model), list(read(gold)), given.exact) for model, gold in pairs]
+    pairs = [pair.split("=", 1) for pair in parser.parse_args().pairs]
+    columns = [measure(spacy.load(model), list(read(gold))) for model, gold in pairs]
     heading = ["Layout", *(Path(model).name for model, _ in pairs)]
     print(table(heading, zip(["Each entry by itself", *LAYOUTS], *columns)))
 
