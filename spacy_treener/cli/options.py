@@ -96,9 +96,7 @@ _READING = {
         "What offsets count: characters, tokens, utf-16, bytes, lf, crlf, utf-16-lf, nfc or nfd.",
         JSON,
     ),
-    "ends": _reading(
-        "--ends", "KIND", "The ends of spans on tokens: exclusive or inclusive.", JSON
-    ),
+    "ends": _reading("--ends", "KIND", "The ends of spans: exclusive or inclusive.", JSON),
     "classes": _reading(
         "--classes",
         "NAMES",

@@ -53,7 +53,7 @@ class Options:
         trees: The path of bracketed syntax trees over the same words. They become the span group
             `phrases`.
         scheme: The tags to write in columns. It is `"bio"`, `"iob1"`, `"bilou"` or `"iobes"`.
-        ends: Whether the ends of token spans in JSON are `"exclusive"` or `"inclusive"`. By default
+        ends: Whether the ends of spans in JSON are `"exclusive"` or `"inclusive"`. By default
             this is detected.
         offsets: What the offsets in JSON count. It is `"characters"`, `"tokens"`, `"bytes"` or
             `"utf-16"`; `"lf"` or `"utf-16-lf"` if CRLF counts as one; `"crlf"` if each line end

@@ -98,15 +98,15 @@ def train(
         _set_encoder(config, encoder, fine_tune)
         if partial:
             _set_partial(config)
-        untrained = from_config(config)
-        key = output_key(untrained, learned=True)
-        # Only a linker reads a document's id and fields.
-        has_linker = any(getattr(pipe, "factory", "") == LINKER for _, pipe in untrained.pipeline)
-        unused_fields: dict[str, Any] = {} if has_linker else {"meta": {}, "id": None}
-        del untrained
         named = list(_named_paths(config.interpolate()))
     old = saved_paths(output)
     protect([corpus, dev, config_path, code, *named], (f for path in old for f in files_read(path)))
+    with _config_mistakes(config_path, overrides):
+        nlp = from_config(config)
+    key = output_key(nlp, learned=True)
+    # Only a linker reads a document's id and fields.
+    has_linker = any(getattr(pipe, "factory", "") == LINKER for _, pipe in nlp.pipeline)
+    unused_fields: dict[str, Any] = {} if has_linker else {"meta": {}, "id": None}
 
     losses = Losses(strict=strict)
     corpora = {

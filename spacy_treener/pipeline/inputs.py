@@ -110,7 +110,7 @@ class InputReader(NamedTuple):
             return _Marks(nodes, [], [], [], is_complete=False)
         if lattice is None and group is None:
             warnings.warn(
-                f"There is no doc.spans[{self.components_key!r}] to build trees from: add a "
+                f"There is no doc.spans[{self.components_key!r}] to build trees from: add "
                 "treener_crf with that components_key before treener_pcfg, give it another "
                 "source, or set that group yourself.",
                 stacklevel=2,

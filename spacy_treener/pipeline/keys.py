@@ -17,11 +17,15 @@ def output_key(nlp: Language, *, learned: bool = False) -> str:
 
     With `learned`, rules do not count: this is the group that holds the gold trees in training.
     """
-    for _, pipe in reversed(nlp.pipeline):
-        if getattr(pipe, "finds_trees", False) or (
-            getattr(pipe, "factory", None) == "treener_rules" and not learned
+    for name, pipe in reversed(nlp.pipeline):
+        factory, key = nlp.get_pipe_meta(name).factory, getattr(pipe, "spans_key", None)
+        is_rules = factory == "treener_rules" and not learned
+        if (
+            key
+            and factory.startswith("treener_")
+            and (is_rules or getattr(pipe, "finds_trees", True))
         ):
-            return pipe.spans_key  # type: ignore[attr-defined]
+            return key
     return "sc"
 
 

@@ -3,6 +3,7 @@
 import logging
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 logger = logging.getLogger("spacy_treener")
@@ -11,7 +12,8 @@ logger = logging.getLogger("spacy_treener")
 def say(message: str) -> None:
     """Tell the user, unless they raised the `spacy_treener` logger's level above INFO."""
     if logger.level <= logging.INFO:
-        print(message, file=sys.stderr, flush=True)
+        with suppress(OSError):  # A closed pipe or a full log must not end the work.
+            print(message, file=sys.stderr, flush=True)
 
 
 def progress(items: Iterable[Any] | None, title: str, **options: Any) -> Any:

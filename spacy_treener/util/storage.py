@@ -12,7 +12,7 @@ import srsly
 
 from ..errors import TreenerError
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _MAGIC = b"treener\n"
 _HEADER = struct.Struct("<8sI32s")  # magic, format version, SHA-256 of the body
 

@@ -9,9 +9,11 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from support import padded_examples, preset_examples, preset_pipeline, spans_of
+from linked_letters import TABLE, letters
+from support import blank, padded_examples, preset_examples, preset_pipeline, spans_of
 from tiny_encoders import QUICK
 
+from spacy_treener import fit
 from spacy_treener.jobs.presets import preset_names
 from spacy_treener.models.encoder.fitting import network
 from spacy_treener.util.storage import FORMAT_VERSION
@@ -33,4 +35,17 @@ for preset in preset_names():
         nlp.get_pipe_config("treener_encoder")["encoder"] = "tiny"
     nlp.to_disk(folder / preset)
     found[preset] = {example.text: spans_of(nlp(example.text)) for example in examples[:6]}
+
+nlp = blank()
+nlp.add_pipe("treener_crf", config={"training": {"prune": 0.05}})
+nlp.add_pipe("treener_pcfg", config={"decoder": "best-path"})
+(register := Path("register.csv")).write_text(TABLE)
+nlp.add_pipe("treener_linker", config={"register": str(register)})
+fit(nlp, letters(40)).to_disk(folder / "linked")
+register.unlink()
+found["linked"] = {
+    own.text: [(*span, link.kb_id_) for span, link in zip(spans_of(doc), doc.spans["sc"])]
+    for own in letters(6, seed=1)
+    for doc in [nlp(own.text)]
+}
 (folder / "found.json").write_text(json.dumps(found, ensure_ascii=False) + "\n", encoding="utf-8")

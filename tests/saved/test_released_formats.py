@@ -25,4 +25,6 @@ def test_a_saved_pipeline_finds_the_same_trees(path, texts):
     nlp = spacy.load(path)
     assert any(texts.values())
     for text, spans in texts.items():
-        assert spans_of(nlp(text)) == [tuple(span) for span in spans]
+        doc = nlp(text)
+        assert spans_of(doc) == [tuple(span[:3]) for span in spans]
+        assert [own.kb_id_ for own in doc.spans["sc"]] == ["".join(span[3:]) for span in spans]
