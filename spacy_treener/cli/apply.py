@@ -78,7 +78,8 @@ def apply(
     else:
         tally = apply_to_file(job, input, output, n_process=n_process, **reading)
     if not piped:
-        done = f"{tally.documents:,} documents and {tally.words:,} words"
+        units = f"{tally.rows:,} rows" if tally.rows else f"{tally.documents:,} documents"
+        done = f"{units} and {tally.words:,} words"
         say(f"Wrote {done} to {output} in {time.perf_counter() - started:.1f} s.")
     if tally.skipped:
         say(f"  {tally.skipped:,} files skipped: an earlier run finished them")

@@ -55,6 +55,7 @@ class Result(NamedTuple):
     documents: int
     words: int
     losses: Losses
+    rows: int = 0
 
 
 @dataclass
@@ -62,6 +63,8 @@ class Tally:
     losses: Losses
     documents: int = 0
     words: int = 0
+    #: Of a table.
+    rows: int = 0
     #: Of a folder's files: how many an earlier run had finished, and how many could not be tagged.
     skipped: int = 0
     failed: list[Path] = field(default_factory=list)
@@ -69,6 +72,7 @@ class Tally:
     def add(self, part: "Result | Tally") -> None:
         self.documents += part.documents
         self.words += part.words
+        self.rows += part.rows
         self.losses.merge(part.losses)
 
 
@@ -111,7 +115,8 @@ def run_batch(job: Job, documents: Sequence[Document]) -> Result:
     output, words = tagged_for(loaded, documents, format, losses, **given)
     options, done = Options(**loaded.options), (len(documents), words, losses)
     if format == "table":
-        return Result(entry_table.block_of(output, job.row, losses), *done)
+        block = entry_table.block_of(output, job.row, losses)
+        return Result(block, *done, len(block.own.get("entry", ())))
     if job.with_entries:
         output = list(map(entry_table.with_places, output))
     if format == "spacy":
