@@ -90,7 +90,9 @@ def _stream(
         catalog.named(job.format, "write")
         check_target(output, job.format)
     documents = chain(head, documents)
-    given = batches(documents, growing=True) if n_process else ([own] for own in documents)
+    # Small batches are slower, but keep every process busy, and a pipe's reader too.
+    growing = n_process > 1 or str(output) == "-"
+    given = batches(documents, growing=growing) if n_process else ([own] for own in documents)
     n_process = max(n_process, 1)
     with processes(job, n_process) as executor:
         results = in_order(executor, partial(run_batch, job), given, 4 * n_process)

@@ -36,10 +36,7 @@ _Tree = tuple[list[Node], Attributes]
 
 
 def batches(documents: Iterable[Document], *, growing: bool = False) -> Iterator[list[Document]]:
-    """Batches that depend on the input alone, and so not on the number of processes.
-
-    `growing` ones start small, so that a slow pipeline keeps every process busy on a short input.
-    """
+    """Cut documents into batches. `growing` ones start small."""
     limits, first = (_BATCH_DOCUMENTS, _BATCH_CHARACTERS), _FIRST_CHARACTERS if growing else None
     return batched(documents, *limits, lambda document: len(document.text), first)
 

@@ -45,6 +45,7 @@ def test_the_output_has_what_the_pipeline_finds_and_the_inputs_fields(treener, m
 @pytest.mark.parametrize("format", catalog.names("write"))
 def test_every_format_is_the_same_from_any_number_of_processes(treener, model, format, monkeypatch):
     monkeypatch.setattr(worker, "_BATCH_DOCUMENTS", 7)
+    monkeypatch.setattr(worker, "_FIRST_CHARACTERS", 100)
     for count in (1, 2):
         treener(
             "apply", model, DEMO / "test.xml", f"out{count}", "--to", format, "--n-process", count
