@@ -233,7 +233,8 @@ def test_assemble_apply_and_init_config_take_our_components(folder, tmp_path):
     assert any(node.score for node in next(read(tmp_path / "tagged.spacy")).nodes)
 
 
-def test_the_commands_that_time_or_describe_a_pipeline_take_ours(folder, tmp_path):
+def test_the_commands_that_time_or_describe_a_pipeline_take_ours(folder, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # `debug profile` leaves a file.
     model, config = folder / "model", ROOT / "configs/accurate.cfg"
     speed = ["--batches", 30, "--warmup", 1, "--batch-size", 2]
     assert "words/s" in run("benchmark", "speed", model, folder / "test.spacy", *speed)
