@@ -104,7 +104,8 @@ def test_every_saved_pipeline_takes_a_correction(path, fits):
     losses = nlp.update(examples_of(nlp, documents))
     assert set(losses) == set(nlp.pipe_names) and max(losses.values()) > 1 and not fits
     nlp = spacy.load(path).from_bytes(nlp.to_bytes())
-    assert "prod.book" in nlp.pipe_labels[nlp.pipe_names[-1]]
+    last = [name for name in nlp.pipe_names if name != "treener_linker"][-1]
+    assert "prod.book" in nlp.pipe_labels[last]
     if (
         "treener_joint" not in nlp.pipe_names
     ):  # Its parser learns only from texts with syntax trees.
