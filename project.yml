@@ -13,8 +13,8 @@ vars:
   # A file name in configs/.
   preset: "accurate"
   # demo; a real corpus, which is fetched on first use; or any other name, for your own files.
-  #   dir-clean, dir-ocr, hipe-fr (fr)   hipe-de, germeval (de)   litbank, gum (en)
-  #   nerel (ru)   conll-es (es)   conll-nl (nl)
+  #   dir-clean, dir-ocr, hipe-fr (fr)   hipe-de, germeval, reichsanzeiger (de)   litbank, gum (en)
+  #   nerel (ru)   cnec (cs)   conll-es (es)   conll-nl (nl)   japanese (xx)
   corpus: "demo"
   lang: "xx"
   # Your own files or folders, in any format. A missing dev or test set is a tenth of train.
@@ -196,6 +196,31 @@ assets:
     url: "https://raw.githubusercontent.com/hipe-eval/HIPE-2022-data/147f5bc3c7fb7e5c6b024a9ffd6503cd019fb9ea/data/v2.1/hipe2020/de/HIPE-2022-v2.1-hipe2020-test-de.tsv"
     checksum: "8306a41e6cd46a0be60f759ce7ee2391"
     extra: true
+  - dest: "assets/corpora/newseye/de-dev.tsv"
+    description: "NewsEye. The NewsEye project's annotators, through HIPE-2022; CC BY 4.0"
+    url: "https://raw.githubusercontent.com/hipe-eval/HIPE-2022-data/147f5bc3c7fb7e5c6b024a9ffd6503cd019fb9ea/data/v2.1/newseye/de/HIPE-2022-v2.1-newseye-dev-de.tsv"
+    checksum: "27727afc1b0524e6f170cc1e3580c589"
+    extra: true
+  - dest: "assets/corpora/newseye/de-dev2.tsv"
+    description: "NewsEye. The NewsEye project's annotators, through HIPE-2022; CC BY 4.0"
+    url: "https://raw.githubusercontent.com/hipe-eval/HIPE-2022-data/147f5bc3c7fb7e5c6b024a9ffd6503cd019fb9ea/data/v2.1/newseye/de/HIPE-2022-v2.1-newseye-dev2-de.tsv"
+    checksum: "c4ff966d0e49402e97f62f2f97903af0"
+    extra: true
+  - dest: "assets/corpora/newseye/fr-dev.tsv"
+    description: "NewsEye. The NewsEye project's annotators, through HIPE-2022; CC BY 4.0"
+    url: "https://raw.githubusercontent.com/hipe-eval/HIPE-2022-data/147f5bc3c7fb7e5c6b024a9ffd6503cd019fb9ea/data/v2.1/newseye/fr/HIPE-2022-v2.1-newseye-dev-fr.tsv"
+    checksum: "46e4dbd4b67d8c478800dcd04bba0f8f"
+    extra: true
+  - dest: "assets/corpora/newseye/fr-dev2.tsv"
+    description: "NewsEye. The NewsEye project's annotators, through HIPE-2022; CC BY 4.0"
+    url: "https://raw.githubusercontent.com/hipe-eval/HIPE-2022-data/147f5bc3c7fb7e5c6b024a9ffd6503cd019fb9ea/data/v2.1/newseye/fr/HIPE-2022-v2.1-newseye-dev2-fr.tsv"
+    checksum: "b3820a499dfa0097da756e4647c19315"
+    extra: true
+  - dest: "assets/corpora/japanese/ner.json"
+    description: "Japanese Wikipedia. Omi (2021), for Stockmark; CC BY-SA 3.0"
+    url: "https://raw.githubusercontent.com/stockmarkteam/ner-wikipedia-dataset/5e525c2132c0e87cce890b8b92639a0cf357c1f3/ner.json"
+    checksum: "e9357102cfce3b3ecdb65800a81480a7"
+    extra: true
   # An archive's bytes are not stable, so the checksum is that of the folder that `convert` unpacks.
   - dest: "assets/corpora/nerel.zip"
     description: "NEREL 1.1. Loukachevitch et al. (2021); no licence stated, for research"
@@ -245,6 +270,22 @@ assets:
     description: "Unpacked from gum.zip"
     checksum: "467344d352235373dcefef50c051201a"
     extra: true
+  - dest: "assets/corpora/reichsanzeiger.zip"
+    description: "Reichsanzeiger. Mannheim University Library's annotators; CC0"
+    url: "https://codeload.github.com/UB-Mannheim/reichsanzeiger-nlp/zip/ddac586c375f5636ef66c56a27aaa2d44e7569e4"
+    extra: true
+  - dest: "assets/corpora/reichsanzeiger/train"
+    description: "Unpacked from reichsanzeiger.zip"
+    checksum: "5ec37bf6829567fdce32b48412a6fa35"
+    extra: true
+  - dest: "assets/corpora/reichsanzeiger/dev"
+    description: "Unpacked from reichsanzeiger.zip"
+    checksum: "49dd20c7e67a6e178d8c0be10e0d16c2"
+    extra: true
+  - dest: "assets/corpora/reichsanzeiger/test"
+    description: "Unpacked from reichsanzeiger.zip"
+    checksum: "37db38be0c4d1fc9741ee6a1b1db56aa"
+    extra: true
   # These have no address to fetch them from: put them there yourself.
   - dest: "assets/corpora/germeval2014/germ.train.iob2"
     description: "GermEval 2014. Benikova, Biemann and Reznicek (2014); CC BY 4.0"
@@ -281,4 +322,16 @@ assets:
   - dest: "assets/corpora/conll2002/ned.testb"
     description: "CoNLL-2002. Tjong Kim Sang (2002); for research on that task only"
     checksum: "c37de92da20c68c6418a73dd42e322dc"
+    extra: true
+  - dest: "assets/corpora/cnec/train.xml"
+    description: "CNEC 2.0: data/xml/named_ent_train.xml, from ufal.mff.cuni.cz/cnec/cnec2.0. Ševčíková, Žabokrtský, Straková and Straka; CC BY-NC-SA 3.0"
+    checksum: "fe162e3e379d509a6c50beac2970f5c6"
+    extra: true
+  - dest: "assets/corpora/cnec/dev.xml"
+    description: "CNEC 2.0: data/xml/named_ent_dtest.xml, from ufal.mff.cuni.cz/cnec/cnec2.0. Ševčíková, Žabokrtský, Straková and Straka; CC BY-NC-SA 3.0"
+    checksum: "325e540f693de8adf7ef77a3316020e7"
+    extra: true
+  - dest: "assets/corpora/cnec/test.xml"
+    description: "CNEC 2.0: data/xml/named_ent_etest.xml, from ufal.mff.cuni.cz/cnec/cnec2.0. Ševčíková, Žabokrtský, Straková and Straka; CC BY-NC-SA 3.0"
+    checksum: "3685b73d8ccfd0f69887a3f6bc34482d"
     extra: true

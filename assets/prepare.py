@@ -8,6 +8,7 @@ import re
 import shutil
 import sys
 from collections.abc import Callable, Iterator
+from hashlib import md5
 from http.client import HTTPException
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -43,6 +44,8 @@ _CONLL = ("train", "testa", "testb")
 # The setting of Finkel and Manning (2009): names, four types, sentences of up to 40 words.
 _NAMES = "--head-pos PROPN --sentences --max-words 40 --rename "
 _NAMES += "person=person,organization=organization,place=place,*=misc"
+# These mark abbreviations, foreign words and faults of the text, and not entities.
+_NO_NAMES = "--drop s,f,segm,cap,lower,upper,[?]"
 CORPORA = {
     "dir-clean": Corpus("fr", ["directories/clean.csv"], _BY_BOOK),
     "dir-ocr": Corpus("fr", ["directories/ocr.csv"], _BY_BOOK),
@@ -54,6 +57,9 @@ CORPORA = {
     "germeval": Corpus("de", _each("germeval2014/germ.{}.iob2")),
     "conll-es": Corpus("es", _each("conll2002/esp.{}", _CONLL)),
     "conll-nl": Corpus("nl", _each("conll2002/ned.{}", _CONLL)),
+    "cnec": Corpus("cs", _each("cnec/{}.xml"), _NO_NAMES),
+    "reichsanzeiger": Corpus("de", _each("reichsanzeiger/{}")),
+    "japanese": Corpus("xx", ["japanese/ner.json"]),
 }
 
 #: An archive's files by their path below its top folder; for each one wanted, its split.
@@ -85,10 +91,19 @@ def _gum(archive: ZipFile, members: Members) -> Chosen:
             yield split, PurePosixPath("const", f"{name}.ptb")
 
 
+def _reichsanzeiger(archive: ZipFile, members: Members) -> Chosen:
+    pages = sorted(path for path in members if path.match("data/curated/*.xmi"))
+    for number, path in enumerate(pages):
+        yield {0: "test", 5: "dev"}.get(number % 10, "train"), path
+    for split in SPLITS:
+        yield split, PurePosixPath("data/curated/TypeSystem.xml")
+
+
 _UNPACKERS: dict[str, Callable[[ZipFile, Members], Chosen]] = {
     "nerel": _nerel,
     "litbank": _litbank,
     "gum": _gum,
+    "reichsanzeiger": _reichsanzeiger,
 }
 
 
@@ -119,11 +134,25 @@ def download(asset: dict[str, Any], path: Path) -> None:
             ) from error
 
 
+def checksum(path: Path) -> str:
+    """A zipped folder has the checksum of the folder."""
+    if path.suffix != ".zip":
+        return get_checksum(path)
+    try:
+        with ZipFile(path) as archive:
+            content = b"".join(map(archive.read, sorted(archive.namelist())))
+    except BadZipFile:
+        return ""
+    return md5(content, usedforsecurity=False).hexdigest()
+
+
 def located(source: str, folder: Path) -> Path:
     """A corpus's file or folder, fetched if need be, and checked against its checksum."""
     assets = {asset["dest"]: asset for asset in srsly.read_yaml(ROOT / "project.yml")["assets"]}
     asset, path = assets[f"{FETCHED}/{source}"], folder / source
     is_ours = folder.resolve() == (ROOT / FETCHED).resolve()
+    if not path.exists() and path.with_suffix(".zip").exists():
+        path = path.with_suffix(".zip")
     if not path.exists():
         if not is_ours:
             raise TreenerError(f"{path} is missing. Put it there, or leave out --vars.corpora.")
@@ -133,7 +162,7 @@ def located(source: str, folder: Path) -> Path:
             unpack(zipped, path.parent)
         else:
             download(asset, path)
-    if get_checksum(path) != asset["checksum"]:
+    if checksum(path) != asset["checksum"]:
         raise TreenerError(
             f"{path} differs from the copy that project.yml names. "
             "Replace it, or give it as your own files with --vars.train."
