@@ -62,6 +62,7 @@ def detail_tables(scores: Mapping[str, Any]) -> Iterator[Table]:
         "all": scores,
         **{name: scores[name] for name in ("outermost", "nested", "innermost")},
         **{f"depth {depth}": row for depth, row in scores["per_depth"].items()},
+        **{f"{words} words": row for words, row in scores["per_length"].items()},
         "whole trees": scores["whole_trees"],
         **{f"HIPE {name}": row for name, row in scores.get("hipe", {}).items()},
     }

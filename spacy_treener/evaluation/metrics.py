@@ -1,5 +1,6 @@
 """Every figure that the scorer reports, counted over compared documents."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,11 +12,15 @@ from ..errors import TreenerError
 from ..trees.document import Document, char_nodes
 from ..trees.nodes import Node
 from ..util.maths import f_score
+from ..util.scripts import UNSPACED
 from .comparison import Comparison, compare, matched
 from .significance import intervals, paired_test, sentence_counts
 from .slots import COSTS
 
 _LEVELS = ("outermost", "nested", "innermost")
+#: The classes of length, each with its fewest words.
+_LENGTHS = {"1-2": 0, "3-4": 3, "5-8": 5, "9+": 9}
+_WORD = re.compile(rf"[{UNSPACED}]|[^\s{UNSPACED}]+")
 _HIPE_COLUMNS = ("fine", "components", "nested")
 _HIPE_COMPONENT = "comp."
 
@@ -48,9 +53,9 @@ def score(
 
     Returns:
         The scores, with all rates as fractions. `p`, `r` and `f` are precision, recall and F over
-            all nodes, and `ser` is the slot error rate. `per_type`, `per_depth`, `outermost`,
-            `nested`, `innermost` and `whole_trees` break them down. `intervals` and `baseline` are
-            present if they were asked for.
+            all nodes, and `ser` is the slot error rate. `per_type`, `per_depth`, `per_length`,
+            `outermost`, `nested`, `innermost` and `whole_trees` break them down. `intervals` and
+            `baseline` are present if they were asked for.
 
     Examples:
         >>> from spacy_treener import Document, Node, score
@@ -91,6 +96,7 @@ def summarise(
 ) -> dict[str, Any]:
     """The result of `score`, for documents that are already compared."""
     scores = label_scores(system) | _structure_scores(system)
+    scores["per_length"] = _length_scores(system)
     if any(_is_hipe_component(node) for one in system for node in one.gold):
         scores["hipe"] = _hipe_scores(system)
     if any(one.text != one.reference_text for one in system):
@@ -218,6 +224,21 @@ def _structure_scores(comparisons: Sequence[Comparison]) -> dict[str, Any]:
         "whole_trees": trees.scores(),
         "exact_match": flawless / max(sentences, 1),
     }
+
+
+def _length_scores(comparisons: Sequence[Comparison]) -> dict[str, Any]:
+    tallies = {name: _Tally() for name in _LENGTHS}
+
+    def tally(text: str, node: Node) -> _Tally:
+        words = len(_WORD.findall(text, node.start, node.end))
+        return next(tallies[name] for name in reversed(_LENGTHS) if words >= _LENGTHS[name])
+
+    for one in comparisons:
+        for node, found in zip(one.reference, matched(one.gold, one.predicted)):
+            tally(one.reference_text, node).add_gold(found)
+        for node, right in zip(one.predicted, matched(one.predicted, one.gold)):
+            tally(one.text, node).add_predicted(right)
+    return {name: own.scores() for name, own in tallies.items() if own.gold or own.predicted}
 
 
 def _is_hipe_component(node: Node) -> bool:

@@ -42,6 +42,19 @@ def test_the_corpus_decides_which_label_on_the_same_words_is_the_parent():
     assert (scores["innermost"]["gold"], scores["innermost"]["r"]) == (3, 2 / 3)
 
 
+def test_length_counts_words_or_else_the_characters_of_text_without_spaces():
+    text = "the old house of the late mayor of Neuilly 青岚市New York"
+    gold = [Node(0, 42, "fac"), Node(17, 42, "per"), Node(35, 42, "loc"), Node(43, 54, "loc")]
+    guess = [Node(0, 13, "fac"), *gold[1:3]]
+    rows = score([Document(text, gold)], [Document(text, guess)])["per_length"]
+    assert {name: (row["gold"], row["predicted"], row["r"]) for name, row in rows.items()} == {
+        "1-2": (1, 1, 1),
+        "3-4": (0, 1, 0),
+        "5-8": (2, 1, 0.5),
+        "9+": (1, 0, 0),
+    }
+
+
 def test_scores_do_not_depend_on_the_order_of_spans():
     rng = random.Random(1)
     for _ in range(60):
