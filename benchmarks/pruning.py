@@ -1,36 +1,34 @@
-"""What the pruned search costs: F beside that of the same model with every limit opened wide."""
+"""What the pruned search costs.
 
-import argparse
+Dev F of a model, and of the same model with every pruning limit opened wide. Agreement is the F of
+the pruned trees against the unpruned ones.
+"""
+
 from dataclasses import asdict
-from pathlib import Path
 
-import spacy
-from runs import table
-
-from spacy_treener import read, score
-from spacy_treener.jobs.pipelines import predict
+from spacy_treener import score
 from spacy_treener.models.pruning import CRF_OPEN, TREE_OPEN
 
+from .harness import Bench, markdown, predicted, title
+
+CASES = "dir-clean", "dir-ocr", "hipe-fr", "hipe-de", "nerel", "litbank", "germeval"
 OPEN = {
     "components.treener_crf.pruning": asdict(CRF_OPEN),
     "components.treener_pcfg.pruning": asdict(TREE_OPEN),
 }
 
 
-def measure(model: Path, corpus: Path) -> list[str]:
-    gold = list(read(corpus))
-    pruned, wide = (predict(spacy.load(model, config=own), gold)[0] for own in ({}, OPEN))
-    f, unpruned = (100 * score(gold, found)["f"] for found in (pruned, wide))
-    return [f"{f:.2f}", f"{f - unpruned:+.2f}", f"{100 * score(wide, pruned)['f']:.1f}"]
+def measure(bench: Bench, case: str) -> dict:
+    corpus = bench.corpus(case)
+    model, gold = bench.train(corpus), corpus.read("dev")
+    pruned, wide = (predicted(model.load(config), gold) for config in ({}, OPEN))
+    pairs = {"f": (gold, pruned), "unpruned": (gold, wide), "agreement": (wide, pruned)}
+    return {name: 100 * score(*pair)["f"] for name, pair in pairs.items()}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pairs", nargs="+", help="MODEL=GOLD: a pipeline and a corpus")
-    pairs = [pair.split("=", 1) for pair in parser.parse_args().pairs]
-    rows = [[model, *measure(Path(model), Path(corpus))] for model, corpus in pairs]
-    print(table(["Model", "F", "Change", "Agreement (F)"], rows))
-
-
-if __name__ == "__main__":
-    main()
+def report(results: dict) -> str:
+    rows = (
+        [title(case), own["f"], f"{own['f'] - own['unpruned']:+.2f}", own["agreement"]]
+        for case, own in results.items()
+    )
+    return markdown(["Corpus", "Dev F", "Change", "Agreement (F)"], rows)
