@@ -1,17 +1,25 @@
 """The vectors of the training and dev texts, so that each is encoded once."""
 
 import hashlib
+import os
 import tempfile
 import weakref
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 
+from ...errors import TreenerError
+from ...util.files import replacing
 from ...util.progress import say
 from ...util.temporary import temporary_writes
 from .encoder import Encoder
 from .meter import Meter
 from .pieces import Pieces
+
+#: The environment variable that names a folder in which vectors are kept from one run to the next.
+FOLDER_VARIABLE = "TREENER_VECTOR_CACHE"
 
 
 class VectorCache:
@@ -52,12 +60,34 @@ class VectorCache:
         say(f"Encoding {total:,} words")
         self._file.seek(self.table.nbytes)
         with temporary_writes(), Meter("Encoding", total, "words") as meter:
-            for block in self.encoder.vectors(texts):
+            for block in vectors_of(self.encoder, texts):
                 self._file.write(block.tobytes())
                 meter.advance(len(block))
             self._file.flush()
         shape = len(self.table) + total, block.shape[1]
         self.table = np.memmap(self._file, np.float16, "r", shape=shape)
+
+
+def vectors_of(encoder: Encoder, texts: Iterable[Pieces]) -> Generator[np.ndarray, None, None]:
+    """`encoder.vectors`, by way of the folder of `FOLDER_VARIABLE` if that is set."""
+    if not (folder := os.environ.get(FOLDER_VARIABLE)):
+        yield from encoder.vectors(texts)
+        return
+    own = Path(folder, encoder.fingerprint)
+    files = [(own / f"{_key(text).hex()}.npy", text) for text in texts if len(text.start)]
+    new = {path: text for path, text in files if not path.exists()}
+    with closing(encoder.vectors(list(new.values()))) as blocks:
+        for path, text in files:
+            if new.pop(path, None) is not None:
+                parts = [next(blocks)]
+                while sum(map(len, parts)) < len(text.start):
+                    parts.append(next(blocks))
+                with replacing(path) as fresh:
+                    np.save(fresh, np.concatenate(parts))
+            try:
+                yield np.load(path)
+            except (OSError, ValueError, EOFError) as error:
+                raise TreenerError(f"Cannot read the vectors in {path}: delete it.") from error
 
 
 def _key(text: Pieces) -> bytes:

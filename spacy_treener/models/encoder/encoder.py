@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from .pieces import Pieces
 
 _LARGEST = float(np.finfo(np.float16).max)
 _BATCH_PIECES = 192
+_PROBE_PIECES = 32
 _LONGEST_WAIT = 8192  # pieces; the vectors of those that overtake a window must be kept
 #: A window's ids, special ones included, and the [words, ids] matrix that pools them.
 _Input = tuple[np.ndarray, np.ndarray]
@@ -82,6 +84,14 @@ class Encoder:
                 while due in done:
                     yield done.pop(due)
                     due += 1
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for two encoders that give the same vectors, however each was converted."""
+        own, at = self.preprocessor, np.arange(min(self.preprocessor.window, _PROBE_PIECES))
+        (probe,) = self.vectors([Pieces(at * len(self.scales) // len(at), at, at + 1)])
+        parts = probe, self.scales, np.array([own.window, own.context])
+        return blake2b(b"".join(part.tobytes() for part in parts), digest_size=8).hexdigest()
 
     def _batches(self, windows: Iterable[_Input]) -> Iterator[dict[int, _Input]]:
         """Number the windows, and gather short ones of equal length to read the weights once."""

@@ -12,7 +12,7 @@ from ...kernels.spans import Spans
 from ...util.storage import State
 from ..features.tokens import Tokens
 from ..features.view import View
-from .cache import VectorCache
+from .cache import VectorCache, vectors_of
 from .encoder import Encoder
 from .extras import require_extra
 from .scorer import SpanScorer, mean_nodes, word_features
@@ -56,7 +56,7 @@ class EncoderModel:
         new = (pieces for (_, pieces), known in zip(texts, cached) if known is None)
         found = [Spans.of()]
         # One stream serves all the texts, so that short ones share batches and cores.
-        with closing(self.encoder.vectors(new)) as blocks:
+        with closing(vectors_of(self.encoder, new)) as blocks:
             for (at, _), known in zip(texts, cached):
                 nodes = mean_nodes(self.scorers, features[at], blocks if known is None else [known])
                 placed = Spans.of(at[nodes.start], at[nodes.end - 1] + 1, nodes.label, nodes.score)

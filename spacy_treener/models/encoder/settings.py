@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ...util.settings import require
 
 DEFAULT_ENCODER = "FacebookAI/xlm-roberta-base"
-_LAYERS_READ = 4
+_LAYERS_READ, _LEAST_DEPTH = 4, 10
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,10 @@ class EncoderSettings:
         require(0 <= self.dropout < 1, "training.dropout", "at least 0 and below 1")
         fits = 0 <= 2 * self.context < self.window
         require(fits, "training.context", "at least 0 and below half of training.window")
+
+    def depth_of(self, layers: int) -> int:
+        """How many of an encoder's layers are kept. Its last ones serve its pretraining task."""
+        return min(layers, self.depth or max(_LEAST_DEPTH, 3 * layers // 4))
 
 
 def layers_read(depth: int) -> list[int]:
