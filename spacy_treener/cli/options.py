@@ -37,6 +37,14 @@ Code = Annotated[
         "--code", exists=True, dir_okay=False, help="A Python file that registers your functions."
     ),
 ]
+AcceptGuesses = Annotated[
+    bool | None,
+    typer.Option(
+        "--accept-guesses",
+        help="Take a model's unchecked entities and links as gold.",
+        rich_help_panel="Reading",
+    ),
+]
 SpansKey = Annotated[str, typer.Option("--spans-key", help="The span group that holds the trees.")]
 
 
@@ -90,6 +98,7 @@ _READING = {
             rich_help_panel="Reading",
         ),
     ],
+    "accept_guesses": AcceptGuesses,
     "offsets": _reading(
         "--offsets",
         "UNIT",
@@ -114,12 +123,13 @@ _READING = {
         "--without-elements", "NAMES", "Skip these elements, as in div@translation.", XML
     ),
     "map": _listing("--map", "LABEL=NAME", "A label's element, as in 'pers.*=persName'.", XML),
+    "resp": _reading(
+        "--resp", "POINTER", "The resp attribute of a model's entities. By default, #treener.", XML
+    ),
     "layer": _listing(
         "--layer", "LAYER.FEATURE", "The layer and feature that hold the labels.", INCEPTION
     ),
-    "annotator": _reading(
-        "--annotator", "NAME", "Read this annotator's version of a project.", INCEPTION
-    ),
+    "annotator": _reading("--annotator", "NAME", "Read this annotator's copy of each text."),
 }
 
 
@@ -131,11 +141,12 @@ def check_row(row: str | None, to: str | None, output: Path) -> None:
 def reads(*, spans: bool = True) -> Callable[[Any], Any]:
     """Give a command the readers' options, which it takes as `**reading`."""
 
-    for_spans = ("discontinuous", "unannotated")
+    for_spans = ("discontinuous", "unannotated", "accept_guesses")
 
     def decorate(command: Any) -> Any:
-        kinds = {name: kind for name, kind in _READING.items() if spans or name not in for_spans}
         *own, _ = signature(command).parameters.values()
+        left_out = [parameter.name for parameter in own] + ([] if spans else [*for_spans])
+        kinds = {name: kind for name, kind in _READING.items() if name not in left_out}
         added = [
             Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
             for name, kind in kinds.items()

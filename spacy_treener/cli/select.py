@@ -34,10 +34,12 @@ def select(
     Example: treener select model raw.txt next.json --words 1000 --exclude gold/
     """
     from ..formats import catalog, read, write
+    from ..formats.options import FOR_WRITING
     from ..formats.writing import check_target, format_for
     from ..jobs.paths import pipeline_parts, protect
     from ..jobs.pipelines import load_pipeline
     from ..jobs.select import select as choose
+    from ..jobs.versions import model_version
     from ..pipeline.keys import output_key
 
     catalog.named(format := to or format_for(output), "write")
@@ -53,7 +55,10 @@ def select(
         raise TreenerError(
             f"{raw} has no new text of up to {words:,} words: raise --words, or give other texts."
         )
-    write(chosen, output, format, losses=losses, lang=nlp.lang, spans_key=output_key(nlp))
+    writing = {name: reading[name] for name in FOR_WRITING} | {"model_version": model_version(nlp)}
+    write(
+        chosen, output, format, losses=losses, lang=nlp.lang, spans_key=output_key(nlp), **writing
+    )
     say(f"Wrote {len(chosen):,} texts to {output}, the most useful first.")
     for line in losses.lines():
         say(f"  {line}")

@@ -59,7 +59,9 @@ def _json(shape: json_writing.Shape, keeps: str, array: bool = False) -> Format:
 
 def _cas(module: ModuleType, suffix: str) -> Format:
     ways = module.detect, module.read, module.write
-    return Format(*ways, suffix, "id crossing attributes", "data", write_folder=module.write_folder)
+    return Format(
+        *ways, suffix, "id scores crossing attributes", "data", write_folder=module.write_folder
+    )
 
 
 FORMATS = {

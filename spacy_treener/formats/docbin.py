@@ -10,7 +10,7 @@ from spacy.vocab import Vocab
 
 from ..errors import Losses, TreenerError
 from ..trees.attributes import get_attributes, linked_ents, set_attributes
-from ..trees.document import Document, char_nodes, gold_nodes, set_group
+from ..trees.document import Document, char_nodes, gold_nodes, is_predicted, set_group
 from ..trees.nodes import Node
 from .attributes import count_clashes
 from .docbin_packing import pack_docs, unpack_docs
@@ -69,6 +69,8 @@ def to_doc(
             losses.add("dropped: empty or outside the text", document.place, len(nodes) - len(kept))
         set_group(doc, key, kept)
         set_attributes(doc, key, document.attributes)
+    if document.checked is False:
+        doc.spans[spans_key].attrs.setdefault("scores", [None] * len(doc.spans[spans_key]))
     if document.id is not None:
         doc.user_data["id"] = document.id
     if document.meta:
@@ -114,6 +116,7 @@ def from_doc(doc: Doc, spans_key: str = "sc") -> Document:
         meta=dict(meta) if isinstance(meta, dict) else {},
         groups={key: char_nodes(doc, key) for key in doc.spans if key != spans_key},
         attributes=attributes,
+        checked=False if is_predicted(doc, spans_key) else None,
     )
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import Losses, TreenerError
 from ..trees.attributes import moved
 from ..trees.document import Document
+from ..trees.gold import is_unchecked
 from ..trees.nodes import Node, nest
 from .source import note
 from .words import uncrossed
@@ -48,7 +49,8 @@ def relabel(
         return nest(kept, None, losses, document.place)
 
     for document in documents:
-        yield moved(document, relabelled)
+        checked = False if is_unchecked(document) else document.checked
+        yield moved(document, relabelled, checked=checked)
     for pattern in unused:
         note(losses, "label patterns match nothing", pattern)
 
@@ -66,7 +68,8 @@ def by_sentence(documents: Iterable[Document], losses: Losses) -> Iterator[Docum
         joins = len(marked) + 1 - len(starts)
         note(losses, "sentences joined to the next: a span crosses", document.place, joins)
         groups = {key: sorted(v, key=lambda n: n.start) for key, v in document.groups.items()}
-        whole = replace(document, groups=groups)
+        checked = False if is_unchecked(document) else document.checked
+        whole = replace(document, groups=groups, checked=checked)
         for index, (start, end) in enumerate(zip(starts, [*starts[1:], len(document.text)]), 1):
             yield _part(whole, start, end, index)
 
@@ -89,6 +92,7 @@ def _part(document: Document, start: int, end: int, number: int) -> Document:
         place=document.place,
         groups={key: within(nodes) for key, nodes in document.groups.items()},
         attributes=document.attributes,
+        checked=document.checked,
     )
     return moved(part, shifted, with_groups=True)
 

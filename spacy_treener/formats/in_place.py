@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from itertools import groupby
 from typing import Any, Protocol
@@ -12,6 +12,9 @@ from ..errors import Losses, TreenerError
 from ..trees.document import Attributes, Document
 from ..trees.nodes import Node, nest, preorder
 from .markup.links import Forms
+from .source import note
+
+REJECTED = "tags passed over: an editor has rejected them"
 
 
 class Taggable(Protocol):
@@ -67,16 +70,22 @@ class LabelMap:
 
 
 def additions(
-    document: Document, tree: Sequence[Node], written_as: Callable[[str], Hashable], losses: Losses
+    document: Document,
+    tree: Sequence[Node],
+    rejected: Iterable[Node],
+    written_as: Callable[[str], Hashable],
+    losses: Losses,
 ) -> list[tuple[Node, set[str]]]:
     """The nodes of a tree that a document lacks and that cross none of its own, in preorder.
 
-    Each comes with the labels of the document's nodes on the same words that lie below it.
+    Each comes with the labels of the document's nodes on the same words that lie below it. Those
+    that an editor has `rejected` are left out.
     """
     by_start = sorted(document.nodes, key=lambda node: node.start)
     by_end = sorted(document.nodes, key=lambda node: node.end)
     starts, ends = [node.start for node in by_start], [node.end for node in by_end]
     existing = {(*node[:2], written_as(node.label)): node.label for node in document.nodes}
+    wrong = {(*node[:2], written_as(node.label)) for node in rejected}
 
     def crosses(node: Node) -> bool:
         opening = by_start[bisect_right(starts, node.start) : bisect_left(starts, node.end)]
@@ -92,6 +101,8 @@ def additions(
             if key in existing:
                 for parent in above:
                     below[parent].add(existing[key])
+            elif key in wrong:
+                note(losses, "entities not added again: an editor rejected them", document.place)
             elif crosses(node):
                 losses.add("dropped: crosses an entity that the file has", document.place)
             elif key not in new:
@@ -117,17 +128,37 @@ def outermost(
             losses.add(reason, document.place)
 
 
-def certainty(score: float | None) -> str:
+def certainty(score: float | None, least: float = 0) -> str:
     """A score as TEI's `cert` takes it."""
-    return "unknown" if score is None or not 0 <= score <= 1 else f"{round(score, 3):g}"
+    return "unknown" if score is None or not 0 <= score <= 1 else f"{max(round(score, 3), least):g}"
 
 
-def marks(values: Mapping[str, str], resp: str) -> list[str]:
-    """The names of the attributes that only give a node's score, or say that it is ours."""
-    is_ours = values.get("resp", "").removeprefix("#") == resp.removeprefix("#")
-    name = "cert" if values.get("cert") else "score"
-    is_score = score_of(values.get(name, "")) is not None
-    return ["resp"] * is_ours + [name] * (is_score or (is_ours and values.get(name) == "unknown"))
+def cert_of(node: Node) -> str:
+    """A new tag's `cert`. It is never 0, which is how an editor rejects a tag."""
+    return certainty(node.score, 0.001)
+
+
+def guess_of(
+    values: Mapping[str, str], machines: Collection[str]
+) -> tuple[float | None, list[str]]:
+    """A tag's score if it is a machine's, and the names of the attributes that only say so.
+
+    An editor accepts a tag by removing or changing its `resp`, so a `cert` alone is a person's.
+
+    Args:
+        machines: The values of `resp` that name a model, with or without `#`.
+    """
+    names = {name.removeprefix("#") for name in values.get("resp", "").split()}
+    if names and names <= {name.removeprefix("#") for name in ("treener", *machines)}:
+        score = score_of(values.get("cert", ""))
+        return 1.0 if score is None else score, ["resp", "cert"]
+    score = score_of(values.get("score", ""))
+    return score, ["score"] * (score is not None)
+
+
+def is_rejected(values: Mapping[str, str]) -> bool:
+    """Whether an editor has marked a tag as wrong, and left it so that it is not proposed again."""
+    return score_of(values.get("cert", "").strip()) == 0
 
 
 def score_of(certainty: str) -> float | None:

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 from ..errors import Losses
 from ..trees.document import Document
 from ..trees.nodes import Node
-from . import attributes, table, text
+from . import attributes, in_place, table, text
 from .options import Options
 from .source import Source, note
 
@@ -96,8 +96,8 @@ def _unpad(texts: list[str], found: list[re.Match[str]]) -> None:
             texts[index] = texts[index].rstrip(" ") if side else texts[index].lstrip(" ")
 
 
-def _opened(tag: re.Match[str], at: int) -> tuple[Node, dict[str, Any]]:
-    """The node that a tag starts, and its attributes."""
+def _opened(tag: re.Match[str], at: int, resp: str) -> tuple[Node, dict[str, Any]]:
+    """The node that a tag starts, and its attributes. A rejected one has no label."""
     label, score = tag["name"], None
     if not tag["attributes"]:
         return Node(at, at, label), {}
@@ -108,6 +108,11 @@ def _opened(tag: re.Match[str], at: int) -> tuple[Node, dict[str, Any]]:
     name = attributes.first_filled(values, ["score"])
     if name and attributes.NUMBER.fullmatch(values[name]):
         score = float(values.pop(name))
+    elif in_place.is_rejected(values):
+        return Node(at, at, ""), {}
+    else:
+        score, marks = in_place.guess_of(values, [resp])
+        values = {name: value for name, value in values.items() if name not in marks}
     return Node(at, at, label, score), attributes.parsed(values)
 
 
@@ -127,7 +132,7 @@ def parse(source: Source, document: Document, line: int) -> Document:
     for before, tag in zip(texts, found):
         at += len(before)
         if not tag["close"]:
-            node, own = _opened(tag, at)
+            node, own = _opened(tag, at, source.options.resp)
             stack.append((len(nodes), tag, own))
             source.check_depth(len(stack), line)
             nodes.append(node)
@@ -141,7 +146,8 @@ def parse(source: Source, document: Document, line: int) -> Document:
             attributes.add(document, nodes[index], own)
     if stack:
         raise fault(stack[-1][1], f"<{stack[-1][1]['name']}> is not closed")
-    document.text, document.nodes = "".join(texts), nodes
+    document.text, document.nodes = "".join(texts), [node for node in nodes if node.label]
+    note(source.losses, in_place.REJECTED, document.place, len(nodes) - len(document.nodes))
     return document
 
 

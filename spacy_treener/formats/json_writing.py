@@ -7,6 +7,7 @@ from typing import Any, TextIO
 
 from ..errors import Losses
 from ..trees.document import Document, align
+from ..trees.gold import is_unchecked
 from ..trees.nodes import Node, parents
 from .offsets import utf16_width
 from .options import Options
@@ -77,6 +78,11 @@ def _groups(document: Document) -> Record:
     return {key: _spans(document, nodes) for key, nodes in document.groups.items()}
 
 
+def _unchecked(document: Document) -> bool | None:
+    """A model's output is marked as such where no span's score shows it."""
+    return (document.checked is False and all(n.score is None for n in document.nodes)) or None
+
+
 def _base(document: Document, **fields: Any) -> Record:
     return _present(id=document.id, text=document.text, **fields, meta=document.meta or None)
 
@@ -89,6 +95,7 @@ def native(document: Document, options: Options, losses: Losses) -> Record:
         groups=_groups(document) if document.groups else None,
         tokens=document.tokens,
         sents=_sents(document),
+        unchecked=_unchecked(document),
         meta=document.meta or None,
     )
 
@@ -98,7 +105,7 @@ def tree(document: Document, options: Options, losses: Losses) -> Record:
     top: list[Record] = []
     for span, parent in zip(spans, parents(document.nodes)):
         (top if parent < 0 else spans[parent]["children"]).append(span)
-    return _base(document, children=top)
+    return _base(document, children=top, unchecked=_unchecked(document))
 
 
 def prodigy(document: Document, options: Options, losses: Losses) -> Record:
@@ -114,7 +121,7 @@ def prodigy(document: Document, options: Options, losses: Losses) -> Record:
         | _present(kb_id=span.get("ref"))
         for span, node in zip(_spans(document, nodes), align(nodes, ranges))
     ]
-    return _base(document, spans=spans, tokens=tokens)
+    return _base(document, spans=spans, tokens=tokens, unchecked=_unchecked(document))
 
 
 def doccano(document: Document, options: Options, losses: Losses) -> Record:
@@ -139,11 +146,15 @@ def label_studio(document: Document, options: Options, losses: Losses) -> Record
             meta["text"] = [meta["ref"]]  # The part that Label Studio shows, and lets one edit.
         rest = _present(value=span, score=score, meta=meta or None)
         results.append({"id": f"s{len(results)}", **names, **rest})
-    scored = any("score" in result for result in results)
-    return {
-        "data": _base(document),
-        "predictions" if scored else "annotations": [{"result": results}],
-    }
+    task: Record = {"data": _base(document)}
+    if is_unchecked(document):
+        scores = [node.score for node in document.nodes if node.score is not None]
+        mean = sum(scores) / len(scores) if scores else None
+        prediction = _present(model_version=options.model_version, score=mean, result=results)
+        task["predictions"] = [prediction]
+    elif results or document.checked:  # An empty annotation would say that the text is finished.
+        task["annotations"] = [{"result": results}]
+    return task
 
 
 def spacy_json(document: Document, options: Options, losses: Losses) -> Record:
@@ -158,6 +169,7 @@ def spacy_json(document: Document, options: Options, losses: Losses) -> Record:
             key: [{**span, "kb_id": span.get("ref", "")} for span in _spans(document, nodes)]
             for key, nodes in groups.items()
         },
+        unchecked=_unchecked(document),
     )
 
 
@@ -173,6 +185,5 @@ def token_lists(document: Document, options: Options, losses: Losses) -> Record 
         for a, b, label, score in aligned.nodes
     ]
     mentions = _described(mentions, aligned.nodes, aligned)
-    return _present(
-        id=document.id, tokens=words, entity_mentions=mentions, meta=document.meta or None
-    )
+    rest = _present(unchecked=_unchecked(document), meta=document.meta or None)
+    return _present(id=document.id, tokens=words, entity_mentions=mentions) | rest

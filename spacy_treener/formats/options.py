@@ -64,6 +64,8 @@ class Options:
         texts: The folder of the texts to which Label Studio's tasks link.
         unannotated: Whether to also read the texts of an export that nobody has annotated. They are
             left out by default, because they would be learned as having no entities.
+        accept_guesses: Whether to read a machine's nodes and links as if a person had checked
+            them. They lose their scores, so training learns them.
         sheet: The sheet of an Excel file, by name or number.
         elements: The XML elements that are entities, as in `persName,rs@place`.
         with_elements: XML elements to read although they are usually skipped, or to prefer in a
@@ -71,10 +73,11 @@ class Options:
         without_elements: Further XML elements to skip, as in `div@translation`.
         map: Rules that give a label its XML element, as in `pers.*=persName`. The first that
             matches applies. A rule without a wildcard also applies on reading.
-        resp: The `resp` attribute that marks new entities in XML.
+        resp: The `resp` attribute that marks a machine's entities in XML.
         layer: The INCEpTION layers and features that hold the labels, as `Layer.feature`.
-        annotator: The annotator whose version of an INCEpTION project is read.
+        annotator: The annotator whose copy of each text is read.
         row: In the format `table`, the label or path whose nodes each make a row.
+        model_version: The model's name in files for Label Studio and INCEpTION.
     """
 
     encoding: str | None = None
@@ -105,6 +108,8 @@ class Options:
     row: str | None = None
     #: What `unit="entry"` becomes, so that the other formats keep their usual unit.
     as_printed: bool = False
+    accept_guesses: bool = False
+    model_version: str = "treener"
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":

@@ -15,9 +15,10 @@ from typing import Any
 from ..errors import Losses, TreenerError
 from ..trees.attributes import moved
 from ..trees.document import Document
+from ..trees.gold import accepted, with_misses_marked
 from ..trees.nodes import Node, depths, nest, preorder
 from ..util.temporary import temporary_writes
-from . import archive, brackets, catalog, folders, inline, parquet, phrases, unread
+from . import archive, brackets, catalog, copies, folders, inline, parquet, phrases, unread
 from .options import Options
 from .order import StackingOrder
 from .source import MAX_DEPTH, Source, note
@@ -139,7 +140,10 @@ def documents_of(given: Source, format: str | None, raw: bool) -> Iterator[Docum
             return nest(nodes, None, losses, document.place)
 
         before, has_spans = losses.counts.copy(), False
+        is_new = copies.Copies(losses, options.annotator).is_new
         for document, rule in parsed(losses):
+            if not (raw or options.unwrap or is_new(document)):
+                continue
             has_spans = has_spans or bool(document.nodes)
             if trees:
                 phrases.merge(document, trees)
@@ -213,7 +217,9 @@ def _parsed_file(source: Source, format: str | None) -> Iterator[tuple[Document,
     documents = chosen.read(source)
     if name in unread.FORMATS and not (format == "text" or source.options.unwrap):
         documents = unread.checked(documents, source)
-    for document in documents:
+    if not (source.options.unwrap or name == "text"):
+        documents = with_misses_marked(documents)
+    for document in map(accepted, documents) if source.options.accept_guesses else documents:
         if format is None and name in ("text", "csv") and inline.has_tags(document.text):
             reason = "documents with tags read as plain text (see --from inline, inline-csv)"
             source.losses.add(reason, document.place)

@@ -12,6 +12,7 @@ from typing import Any, TextIO
 
 from ..errors import Losses, TreenerError
 from ..trees.document import Document
+from ..trees.gold import is_unchecked
 from ..trees.nodes import is_tree, nest
 from ..util.files import replacing
 from . import attributes, catalog
@@ -166,6 +167,8 @@ def fitted(document: Document, format: str, losses: Losses) -> Document:
     for what, (title, has) in _PARTS.items():
         if what not in keeps and has(document):
             note(losses, f"documents lose their {title}, which {format} cannot hold")
+    if "scores" not in keeps and is_unchecked(document):
+        note(losses, "documents of guesses now look like a person's: check them before training")
     if document.attributes and "attributes" not in keeps:
         attributes.count_lost(document, "links" in keeps, losses)
     if is_ready or "crossing" in keeps:

@@ -8,10 +8,13 @@ from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..errors import TreenerError
+from ..errors import Losses, TreenerError
 from ..formats import from_doc, read
+from ..formats.copies import best_copies
+from ..training.corpora import accepted_example
 from ..training.examples import with_gold
 from ..trees.document import Document
+from ..trees.gold import accepted, gold_only
 
 #: The path of a corpus in any format, a DocBin, or many paths, Documents, Docs or Examples.
 Corpus = str | os.PathLike[str] | DocBin | Iterable[Any]
@@ -29,10 +32,11 @@ def items_of(
         texts: Whether the strings in a list are texts, rather than paths.
         **reading: Options of `read`.
     """
+    if isinstance(corpus, DocBin):
+        corpus = corpus.get_docs(Vocab() if vocab is None else vocab)
     if isinstance(corpus, (Document, Doc, Example)):
-        yield corpus
-    elif isinstance(corpus, DocBin):
-        yield from corpus.get_docs(Vocab() if vocab is None else vocab)
+        key = reading.get("spans_key") or "sc"
+        yield _accepted(corpus, key) if reading.get("accept_guesses") else corpus
     elif isinstance(corpus, (str, os.PathLike)):
         yield from read(os.fspath(corpus), **reading)
     elif isinstance(corpus, tuple) and any(isinstance(part, dict) for part in corpus):
@@ -49,6 +53,33 @@ def items_of(
             f"{caller} takes {'strings, ' * texts}paths, Documents, Docs or Examples, not the type "
             f"{type(corpus).__name__}."
         )
+
+
+def _accepted(item: Document | Doc | Example, key: str) -> Document | Doc | Example:
+    if isinstance(item, Doc):
+        return accepted_example(Example(item, item), key).reference
+    return accepted(item) if isinstance(item, Document) else accepted_example(item, key)
+
+
+def gold_in(
+    corpus: Any, caller: str, *, losses: Losses, partial: bool = False, **reading: Any
+) -> list[Document]:
+    """The documents to learn from or to score against: no guesses, and one copy of each text.
+
+    Args:
+        losses: Counts what is left out, for the caller to report.
+        partial: Whether unmarked words will be taken as unknown.
+        **reading: Options of `read`, among them `accept_guesses`.
+    """
+    documents = list(documents_in(corpus, caller, losses=losses, **reading))
+    gold = gold_only(best_copies(documents, losses), losses, partial=partial)
+    if any(own.nodes for own in documents) and not any(own.nodes for own in gold):
+        name = corpus if isinstance(corpus, (str, os.PathLike)) else "The corpus"
+        raise TreenerError(
+            f"{name} has a model's unchecked guesses in all its {len(documents) - len(gold):,} "
+            "annotated texts. Check them first, or give --accept-guesses (accept_guesses=True)."
+        )
+    return gold
 
 
 def documents_in(corpus: Any, caller: str, **options: Any) -> Iterator[Document]:

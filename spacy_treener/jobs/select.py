@@ -62,7 +62,8 @@ def select(
     worker, given = Worker(nlp), documents_in(raw, "select", texts=True, unannotated=True)
     texts = (replace(own, nodes=[], attributes={}) for own in given)
     chosen = [own.item for own in choose(_candidates(worker, texts, words, known), words)]
-    return [replace(own, groups={}) for some in batches(chosen) for own in worker.tag(some)[0]]
+    tagged = (own for some in batches(chosen) for own in worker.tag(some)[0])
+    return [replace(own, groups={}, checked=False) for own in tagged]
 
 
 def _parts(document: Document) -> Iterator[str]:

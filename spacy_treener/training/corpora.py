@@ -8,9 +8,10 @@ from spacy.tokens import Doc
 from spacy.training import Example, validate_examples
 
 from ..errors import Losses, TreenerError
-from ..trees.document import gold_nodes
+from ..trees.attributes import get_attributes, set_attributes
+from ..trees.document import gold_nodes, is_predicted
 from ..util.progress import say
-from .examples import Annotated, annotate, require_spans, take_groups, with_gold
+from .examples import TAUGHT, Annotated, annotate, require_spans, take_groups, with_gold
 
 
 class Corpora(NamedTuple):
@@ -22,6 +23,44 @@ class Corpora(NamedTuple):
     dev_examples: Sequence[Example]
     #: The same data as each component has prepared it, for the next that would do the same.
     prepared: dict[Any, "Corpora"]
+
+
+def checked_examples(examples: Iterable[Example], key: str) -> list[Example]:
+    """The examples whose spans are no guesses. A teacher's are taken on purpose."""
+    return [
+        example
+        for example in examples
+        if not is_predicted(example.reference, key) or TAUGHT in example.reference.spans[key].attrs
+    ]
+
+
+def accepted_example(example: Example, key: str) -> Example:
+    """A copy in which the reference's spans and links count as a person's."""
+    if key not in example.reference.spans:
+        return example
+    gold = example.reference.copy()
+    gold.spans[key].attrs.pop("scores", None)
+    links = {
+        at: {"ref": own["ref"]} for at, own in get_attributes(gold, key).items() if "ref" in own
+    }
+    set_attributes(gold, key, links)
+    return Example(example.predicted, gold)
+
+
+def corrections(examples: Iterable[Example], key: str) -> list[Example]:
+    """The examples for an update: the checked ones, and predictions that the user has edited."""
+
+    def is_edited(doc: Doc) -> bool:
+        group = doc.spans[key]
+        return hasattr(group, "edits") or len(group) != len(group.attrs["scores"])
+
+    edited = (
+        accepted_example(own, key)
+        if is_predicted(own.reference, key) and is_edited(own.reference)
+        else own
+        for own in examples
+    )
+    return checked_examples(edited, key)
 
 
 @dataclass(frozen=True)
@@ -46,6 +85,14 @@ class ExampleReader:
         losses.add(
             f"texts left out: not annotated, with no spans[{key!r}]", "", given - len(examples)
         )
+        given = len(examples) + len(dev)
+        examples, dev = checked_examples(examples, key), checked_examples(dev, key)
+        if guessed := given - len(examples) - len(dev):
+            fix = "fit(..., accept_guesses=True) or `treener convert --accept-guesses` takes them"
+            reason = f"texts left out: their spans[{key!r}] are a model's unchecked guesses ({fix})"
+            if not any(gold_nodes(example.reference, key) for example in examples):
+                raise TreenerError(f"{self.name} has no gold span left: {guessed:,} {reason}.")
+            losses.add(reason, "", guessed)
         fingerprints = list(map(self.fingerprint, examples))
         met = set(fingerprints)
         if 2 * sum(self.fingerprint(example) in met for example in dev) > len(dev):

@@ -22,6 +22,7 @@ class Document:
     Attributes:
         text: The text, exactly as in the source.
         nodes: The entity nodes, with character offsets. `read` lists parents before their children.
+            One with a score is a machine's guess, and one without is a person's.
         tokens: The source's own tokens as (start, end) character offsets, if it has any.
         sentences: The character offset of each sentence's start, if the source marks them.
         id: The document's identifier, if it has one.
@@ -35,6 +36,9 @@ class Document:
             group they are in. `"ref"` is the link to an entity, as the source wrote it. A machine's
             link also has `"ref_score"`, and may have `"ref_name"`, the entity's name in the
             register. Other keys are the source's own, such as TEI's `"when"`.
+        checked: `False` for a model's output that nobody has checked, even if it has no nodes;
+            `True` if the source says that a person has; else `None`. It is ignored when documents
+            are compared.
 
     Examples:
         >>> from spacy_treener import Document, Node
@@ -54,6 +58,7 @@ class Document:
     groups: dict[str, list[Node]] = field(default_factory=dict)
     lines: list[tuple[int, Any]] | None = field(default=None, compare=False, repr=False)
     attributes: Attributes = field(default_factory=dict)
+    checked: bool | None = field(default=None, compare=False, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Earlier versions pickled no attributes.
@@ -70,6 +75,11 @@ def group_scores(group: SpanGroup, which: Sequence[int] | None = None) -> Sequen
         return [None] * len(numbers)
     chosen = (scores[number] for number in numbers)
     return [None if score is None or score != score else float(score) for score in chosen]
+
+
+def is_predicted(doc: Doc, key: str) -> bool:
+    """Whether a model made a span group. As with spancat, it then has scores, even if empty."""
+    return key in doc.spans and doc.spans[key].attrs.get("scores") is not None
 
 
 def token_nodes(doc: Doc, key: str) -> list[Node]:

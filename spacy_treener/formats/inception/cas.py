@@ -29,6 +29,7 @@ _FEATURE = re.compile(r"(?!(begin|end|sofa)$|xml)[A-Za-z][A-Za-z0-9_]*")
 #: INCEpTION takes these for white space, with which no annotation may start or end.
 _INVISIBLE = "\u180e\u200b\u200e\u200f\ufeff"
 _WORD = rf"[^\s{_INVISIBLE}](\S*[^\s{_INVISIBLE}])?"
+_RANGES = {str: "uima.cas.String", float: "uima.cas.Double", bool: "uima.cas.Boolean"}
 _NOT_LAYERS = ("uima.tcas.DocumentAnnotation", "DocumentMetaData", "TagsetDescription")
 
 
@@ -105,8 +106,8 @@ class Cas(NamedTuple):
 
     text: str
     annotations: list[tuple[str, int, int, dict[str, Any]]]
-    #: The features of each type, which are all strings.
-    types: dict[str, list[str]]
+    #: The features of each type, each with the type of its values.
+    types: dict[str, dict[str, str]]
 
 
 def _target(options: Options) -> tuple[str, str]:
@@ -125,17 +126,28 @@ def _target(options: Options) -> tuple[str, str]:
     return layer if "." in layer else f"webanno.custom.{layer}", feature
 
 
-def _features(document: Document, node: Node, label: str, losses: Losses) -> dict[str, str]:
-    """A node's label, under the feature of that name, and its attributes."""
-    own = document.attributes.get(node[:3], {})
+def prediction_features(feature: str, score: float, version: str) -> dict[str, Any]:
+    """What INCEpTION's recommenders say of a suggestion whose label is in `feature`."""
+    return {
+        layers.PREDICTED: True,
+        feature + layers.SCORE: float(score),
+        feature + layers.EXPLANATION: version,
+    }
+
+
+def _features(document: Document, node: Node, options: Options, losses: Losses) -> dict[str, Any]:
+    """A node's label and attributes. A guess also has the features of a recommender's."""
+    own, label = document.attributes.get(node[:3], {}), _target(options)[1]
+    described = prediction_features(label, node.score or 0, options.model_version)
 
     def fits(name: str) -> bool:
-        is_free = name not in (label, layers.IDENTIFIER, *_LINKING) and _FEATURE.fullmatch(name)
-        return bool(is_free) and own[name] != ""
+        is_free = name not in (label, layers.IDENTIFIER, *_LINKING, *described)
+        return is_free and bool(_FEATURE.fullmatch(name)) and own[name] != ""
 
     found = attributes.as_text(own, fits, losses, document.place)
     link = "ref" if label == layers.IDENTIFIER else layers.IDENTIFIER
-    return {label: node.label} | {link if k == "ref" else k: v for k, v in found.items()}
+    features = {label: node.label} | {link if k == "ref" else k: v for k, v in found.items()}
+    return features if node.score is None else features | described
 
 
 def _built(documents: Iterable[Document], options: Options, losses: Losses) -> Cas:
@@ -164,15 +176,16 @@ def _built(documents: Iterable[Document], options: Options, losses: Losses) -> C
             (SENTENCE, a, b, {}) for a, b in bounds
         ]
         spans += [(TOKEN, index, index + 1, {}) for index in range(len(words))]
-        spans += [(layer, *node[:2], _features(aligned, node, feature, losses)) for node in nodes]
+        spans += [(layer, *node[:2], _features(aligned, node, options, losses)) for node in nodes]
         annotations += [(t, at[words[a][0]], at[words[b - 1][1]], f) for t, a, b, f in spans]
         texts.append(text)
         origin = at[-1] + 2
     if len(texts) > 1:
         reason = "documents joined in one CAS, without their ids (a folder gets a file for each)"
         note(losses, reason, count=len(texts))
-    features = dict.fromkeys([feature, *(name for *_, own in annotations for name in own)])
-    return Cas("\n\n".join(texts), annotations, {TOKEN: [], SENTENCE: [], layer: [*features]})
+    features = {feature: _RANGES[str]}
+    features |= {name: _RANGES[type(v)] for *_, own in annotations for name, v in own.items()}
+    return Cas("\n\n".join(texts), annotations, {TOKEN: {}, SENTENCE: {}, layer: features})
 
 
 Dump = Callable[[Cas, Losses], Iterator[str]]
@@ -194,13 +207,13 @@ def write_each(
     folder: Path,
     options: Options,
     losses: Losses,
-) -> dict[str, list[str]]:
+) -> dict[str, dict[str, str]]:
     """Make a folder with a CAS for each document. Return the types, with all their features."""
     folder.mkdir()
     types = _built([], options, losses).types
     for name, document in brat.file_names(documents, losses):
         built = _built([document], options, losses)
-        types = {key: [*dict.fromkeys(types[key] + built.types[key])] for key in types}
+        types = {key: types[key] | built.types[key] for key in types}
         if built.text:
             (folder / f"{name}{suffix}").write_bytes("".join(dump(built, losses)).encode())
     return types

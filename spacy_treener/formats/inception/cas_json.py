@@ -72,7 +72,7 @@ def _dump(built: cas.Cas, losses: Losses) -> Iterator[str]:
         name: {
             "%NAME": name,
             "%SUPER_TYPE": "uima.tcas.Annotation",
-            **{feature: {"%NAME": feature, "%RANGE": "uima.cas.String"} for feature in features},
+            **{own: {"%NAME": own, "%RANGE": kind} for own, kind in features.items()},
         }
         for name, features in built.types.items()
     }

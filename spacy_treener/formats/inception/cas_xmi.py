@@ -32,12 +32,13 @@ def _type(element: parsing.Element) -> str:
     return element.name if package == "uima.noNamespace" else f"{package}.{element.name}"
 
 
-def read(source: Source) -> Iterator[Document]:
+def parsed(source: Source) -> tuple[parsing.Xml, list[cas.Structure], set[str] | None]:
+    """The file, the structure of each child of its root, and the ids that its views list."""
     text = source.text()
     has_controls = re.match(r"""\s*<\?xml\s+version=["']1\.1""", text) is not None
-    root = parsing.parse(source, _CONTROL.sub(_stand_in, text) if has_controls else text).root
+    xml = parsing.parse(source, _CONTROL.sub(_stand_in, text) if has_controls else text)
     structures = []
-    for element in root.children():
+    for element in xml.root.children():
         features = {key: [value] for key, value in element.attributes.items() if ":" not in key}
         for child in element.children():  # The items of an array of strings.
             features.setdefault(child.name, []).append(child.own_text())
@@ -48,10 +49,16 @@ def read(source: Source) -> Iterator[Document]:
         structures.append(structure)
     views = [structure for structure in structures if structure.type == "uima.cas.View"]
     members = {member for view in views for member in view.get("members").split()}
-    yield cas.document(source, structures, members if views else None)
+    return xml, structures, members if views else None
 
 
-def _quoted(value: str, losses: Losses) -> str:
+def read(source: Source) -> Iterator[Document]:
+    yield cas.document(source, *parsed(source)[1:])
+
+
+def _quoted(value: str | float, losses: Losses) -> str:
+    if not isinstance(value, str):
+        return f'"{value}"'.lower()
     value, count = parsing.FORBIDDEN.subn(" ", value)
     note(losses, "control characters written as spaces: XML cannot hold them", count=count)
     return f'"{parsing.escape(value)}"'
@@ -76,15 +83,15 @@ def _dump(built: cas.Cas, losses: Losses) -> Iterator[str]:
     yield f'<cas:View sofa="1" members="{members}"/>\n</xmi:XMI>\n'
 
 
-def _type_system(types: dict[str, list[str]]) -> Iterator[str]:
+def _type_system(types: dict[str, dict[str, str]]) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield '<typeSystemDescription xmlns="http://uima.apache.org/resourceSpecifier"><types>\n'
     for name, features in types.items():
         yield f"<typeDescription><name>{name}</name>"
         yield "<supertypeName>uima.tcas.Annotation</supertypeName><features>"
-        for feature in features:
+        for feature, kind in features.items():
             yield f"<featureDescription><name>{feature}</name>"
-            yield "<rangeTypeName>uima.cas.String</rangeTypeName></featureDescription>"
+            yield f"<rangeTypeName>{kind}</rangeTypeName></featureDescription>"
         yield "</features></typeDescription>\n"
     yield "</types></typeSystemDescription>\n"
 

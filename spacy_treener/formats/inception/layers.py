@@ -12,6 +12,8 @@ from ..source import Source, note
 NAMED_ENTITY = "de.tudarmstadt.ukp.dkpro.core.api.ner.type.NamedEntity"
 #: The feature that links a named entity to a knowledge base.
 IDENTIFIER = "identifier"
+#: What marks a recommender's suggestion, and what the names of its other features end in.
+PREDICTED, SCORE, EXPLANATION = "inception_internal_predicted", "_score", "_score_explanation"
 _LABEL_FEATURES = ("value", "entity", "label", "type")
 #: Layers of parts of speech, lemmas, page layout and the tool's own records.
 _BUILT_IN = re.compile(r"uima\.|org\.apache\.uima\.|de\.tudarmstadt\.ukp\.|.*dkpro")
@@ -32,10 +34,25 @@ def _short(layer: str) -> str:
     return layer.rpartition(".")[2]
 
 
+def _own(features: dict[str, list[str]]) -> dict[str, list[str]]:
+    """The features without those that a recommender adds."""
+    if PREDICTED not in features:
+        return features
+    added = (PREDICTED, SCORE, EXPLANATION, "_auto_accept")
+    return {k: v for k, v in features.items() if k == "ref_score" or not k.endswith(added)}
+
+
+def _score(features: dict[str, list[str]], label: str | None) -> float | None:
+    if features.get(PREDICTED) != ["true"]:
+        return None
+    score = "".join(features.get(f"{label}{SCORE}", ())).lower()
+    return float(score) if attributes.NUMBER.fullmatch(score) else 1.0
+
+
 def _features(annotations: Sequence[Annotation]) -> dict[str, list[list[str]]]:
     found: dict[str, list[list[str]]] = {}
     for annotation in annotations:
-        for name, values in annotation.features.items():
+        for name, values in _own(annotation.features).items():
             found.setdefault(name, []).append(values)
     return found
 
@@ -106,8 +123,10 @@ def add_nodes(
             is_found = True
             for start, end, values in annotations:
                 labels = values.get(feature or "", [plain])
-                nodes = [Node(start, end, label.strip()) for label in labels]
-                attributes.extend(document, nodes, _attributes(values, features))
+                nodes = [
+                    Node(start, end, label.strip(), _score(values, feature)) for label in labels
+                ]
+                attributes.extend(document, nodes, _attributes(_own(values), features))
             if annotations and feature not in _features(annotations) and wanted and feature:
                 note(source.losses, f"files have no value in {name}.{feature}", source.name)
             elif annotations and not wanted:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from ...errors import TreenerError
 from ..source import Source, note
+from .layers import PREDICTED
 
 _DESCRIPTION = re.compile(r"exportedproject[0-9]*\.json")
 _STAGES = ("annotation", "curation", "annotation_ser", "curation_ser")
@@ -116,6 +117,10 @@ def _one_copy_each(root: Path, files: list[Source]) -> list[Source]:
     return [source for source in found if source]
 
 
+def _has_guesses(copy: _Copy) -> bool:
+    return copy.user == _INITIAL and PREDICTED.encode() in b"".join(copy.source.blocks())
+
+
 def _best(
     copies: list[_Copy], states: dict[tuple[str, str], str], work: Counter[str]
 ) -> Source | None:
@@ -137,6 +142,15 @@ def _best(
             else copy.user == _CURATED or state(copy) not in ("NEW", "IGNORE")
         )
     ]
+    # INCEpTION imports our guesses as annotations, and only a finished copy has them all checked.
+    is_open = [state(c).endswith("IN_PROGRESS") for c in annotated]
+    is_kept = first.options.accept_guesses or first.options.unannotated
+    if any(is_open) and not is_kept and any(map(_has_guesses, readable)):
+        annotated = [copy for copy, own in zip(annotated, is_open) if not own]
+        if not annotated:
+            reason = "documents left out: unfinished, and begun from guesses (see --accept-guesses)"
+            note(losses, reason, copies[0].document)
+            return None
     annotated.sort(
         key=lambda c: (c.user != _CURATED, state(c) != "FINISHED", -work[c.user], c.user)
     )

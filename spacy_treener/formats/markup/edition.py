@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import count
@@ -19,6 +20,8 @@ from .parsing import FORBIDDEN, Element, Xml, escape
 
 #: An element's name, and after an @ perhaps its type.
 SELECTOR = r"[^\W\d][\w.-]*(@[^\s@]+)?"
+#: In `ana`, this says that an editor has checked all the entities inside an element.
+CHECKED = "#checked"
 #: The attributes that link an element, and the markup that then ends its content.
 _Link = tuple[dict[str, str], str]
 
@@ -59,6 +62,13 @@ class Edition:
         self.elements: list[Element] = []
         #: Each node with its elements, by the id of its document.
         self._parts: dict[int, list[tuple[Node, list[Element]]]] = {}
+        self._rejected: dict[int, list[Node]] = defaultdict(list)
+        self._machines = [source.options.resp, *_programs(xml.root)]
+        #: The elements that an editor has marked as checked, and those inside them.
+        self._checked: set[Element] = set()
+        for element in xml.root.walk():
+            if CHECKED in element.get("ana").split() and element not in self._checked:
+                self._checked.update(element.walk())
         for root, text, paragraphs in flow.flows(xml.root, vocabulary):
             ranges = [(0, len(text))] if source.options.unit == "file" else paragraphs
             elements = [_innermost(root, start) for start, _ in ranges]
@@ -66,6 +76,8 @@ class Edition:
                 Document(text[start:end], place=source.place(element.line))
                 for (start, end), element in zip(ranges, elements)
             ]
+            for document, element in zip(found, elements):
+                document.checked = element in self._checked or None
             self.elements += elements
             self._add_nodes(root, found, [start for start, _ in ranges])
             self.documents += found
@@ -83,26 +95,42 @@ class Edition:
                 edges = branch.start - starts[index], branch.end - starts[index]
                 by_document.setdefault(index, []).append(edges)
             first = chain[0].element
-            score = in_place.score_of(first.get("cert") or first.get("score"))
             elements = [branch.element for branch in chain]
+            # What an editor says of one fragment holds for the entity.
+            scores = [in_place.guess_of(e.attributes, self._machines)[0] for e in elements]
+            score = None if None in scores or first in self._checked else scores[0]
+            is_rejected = any(in_place.is_rejected(e.attributes) for e in elements)
+            if score is None and not is_rejected and first not in self._checked:
+                self._report_other_resp(first)
             parts = [self._attributes(element, len(chain) > 1) for element in elements]
             for index, ranges in by_document.items():
                 document = documents[index]
                 nodes = fragment_nodes(
                     source, document.text, ranges, chain[0].label or "", first.line
                 )
+                if is_rejected:
+                    self._rejected[id(document)] += nodes
+                    note(source.losses, in_place.REJECTED, document.place)
+                    continue
                 attributes.extend(document, [n._replace(score=score) for n in nodes], *parts)
                 for node in nodes:
                     self._parts.setdefault(id(document), []).append((node, elements))
         for document in documents:
             document.nodes = preorder(document.nodes)
+            if id(document) in self._rejected and not document.nodes:
+                document.checked = True
+
+    def _report_other_resp(self, element: Element) -> None:
+        if (resp := element.get("resp")) and in_place.score_of(element.get("cert")) is not None:
+            reason = f"entities of {resp[:40]} with a number in cert are a person's (see --resp)"
+            note(self._xml.source.losses, reason, self._xml.source.place(element.line))
 
     def entities(self, document: Document) -> list[tuple[Node, Element]]:
         """Each node of a document, and its first element."""
         return [(node, elements[0]) for node, elements in self._parts.get(id(document), ())]
 
     def _attributes(self, element: Element, is_fragment: bool) -> dict[str, Any]:
-        own = in_place.marks(element.attributes, self._xml.source.options.resp)
+        own = in_place.guess_of(element.attributes, self._machines)[1]
         own += ["next", "prev", "part", "xml:id", "id"] * is_fragment
         given = element.attributes.items()
         values = {k: v for k, v in given if k not in own and k.partition(":")[0] != "xmlns"}
@@ -144,13 +172,21 @@ class Edition:
                 link = given.get((*node[:2], written_as(node.label)))
                 has_link = "ref" in document.attributes.get(node[:3], ())
                 if link and not has_link and linked.isdisjoint(elements):
+                    values = linking(elements[0].name, node.label, link)[0].values()
+                    marks = elements[0].children("certainty")
+                    if any(mark.get("assertedValue") in values for mark in marks):
+                        continue  # An editor has removed this link, and left its mark.
                     linked.update(elements)
                     for element in elements:
                         tag = f"{element.prefix}:{element.name}".removeprefix(":")
                         for at, text in self._insertions(element, linking(tag, node.label, link)):
                             tags.append((at, 1, 0, len(tags), text))
-            for node, holds in in_place.additions(document, tree, written_as, losses):
+            rejected = self._rejected[id(document)]
+            for node, holds in in_place.additions(document, tree, rejected, written_as, losses):
                 start, end, name = offset + node.start, offset + node.end, written_as(node.label)[0]
+                if self._checked and _innermost(root, start) in self._checked:
+                    note(losses, "entities not added: the text is checked", document.place)
+                    continue
                 try:
                     parts = placing.fragments(root, start, end, holds, self._vocabulary)
                 except placing.NoPlace:
@@ -186,13 +222,22 @@ class Edition:
         name, kind = self._vocabulary.element(node.label)
         values = {"type": kind} if kind else {}
         values |= {"resp": self._xml.source.options.resp, **chaining}
-        values["cert"] = in_place.certainty(node.score)
+        values["cert"] = in_place.cert_of(node)
         namespace = self._xml.root.namespace
         prefixes = [parent.prefix, "", *parent.scope]
         prefix = next((p for p in prefixes if parent.scope.get(p, "") == namespace), None)
         if prefix is None and namespace:  # Inside foreign markup that has hidden the namespace.
             prefix, values["xmlns:treener"] = "treener", namespace
         return f"{prefix}:{name}" if prefix else name, values
+
+
+def _programs(root: Element) -> Iterator[str]:
+    """The ids by which a TEI header names a program as responsible."""
+    for header in root.children("teiHeader"):
+        for element in header.walk("application", "respStmt"):
+            parts = list(element.walk())
+            if element.name == "application" or any("treener" in e.own_text() for e in parts):
+                yield from filter(None, (part.get("xml:id") for part in parts))
 
 
 def _escaped(value: str) -> str:

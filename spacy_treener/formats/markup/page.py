@@ -39,10 +39,11 @@ class _Tag:
     start: int
     end: int
     continued: bool
-    cert: str
+    score: float | None
     attributes: dict[str, Any]
     #: Its place among all the tags of its line.
     number: int
+    is_rejected: bool
 
 
 @dataclass
@@ -150,6 +151,7 @@ class Page:
         self._groups: list[list[_Line]] = []
         #: For each document, its nodes with the tags that make them up.
         self._parts: list[list[tuple[Node, list[tuple[_Line, _Tag]]]]] = []
+        self._rejected: list[list[Node]] = []
         links = _links(lines)
         unit = "file" if source.options.as_printed else source.options.unit
         for index, line in enumerate(lines):
@@ -212,11 +214,13 @@ class Page:
             if start + length >= len(at):
                 source.losses.add("moved: ran past the end of its line", place)
             end, continued = at[min(start + length, len(at) - 1)], values.get("continued") == "true"
-            cert, own = values.get("cert", ""), ["offset", "length", "continued", ""]
-            own += ["label"] * (values.get("label") == label)
-            own += in_place.marks(values, source.options.resp)
+            score, own = in_place.guess_of(values, [source.options.resp])
+            own += ["offset", "length", "continued", ""] + ["label"] * (
+                values.get("label") == label
+            )
             found = attributes.parsed({k: v for k, v in values.items() if k not in own})
-            yield _Tag(label, at[start], end, continued, cert, found, number)
+            is_rejected = in_place.is_rejected(values)
+            yield _Tag(label, at[start], end, continued, score, found, number, is_rejected)
 
     def _document(self, lines: list[_Line], links: dict[_Tag, _Tag]) -> Document:
         breaks = [line.opens_region for line in lines]
@@ -234,11 +238,21 @@ class Page:
                 start, end = line.in_document(tag.start), line.in_document(tag.end)
                 index = indexes[links[tag]] if tag in links else len(nodes)
                 if index == len(nodes):
-                    nodes.append(Node(start, end, tag.label, in_place.score_of(tag.cert)))
-                nodes[index], indexes[tag] = nodes[index]._replace(end=end), index
+                    nodes.append(Node(start, end, tag.label, tag.score))
+                score = None if tag.score is None else nodes[index].score
+                nodes[index], indexes[tag] = nodes[index]._replace(end=end, score=score), index
                 parts.setdefault(index, []).append((line, tag))
-        self._parts.append(list(zip(nodes, parts.values())))
-        document = Document(text, nodes, place=self._source.place(lines[0].element.line))
+        document = Document(text, place=self._source.place(lines[0].element.line))
+        self._parts.append([])
+        self._rejected.append([])
+        for node, tags in zip(nodes, parts.values()):
+            if any(tag.is_rejected for _, tag in tags):
+                self._rejected[-1].append(node)
+                note(self._source.losses, in_place.REJECTED, document.place)
+            else:
+                self._parts[-1].append((node, tags))
+                document.nodes.append(node)
+        document.checked = True if nodes and not document.nodes else None
         document.lines = [(own.offset, own.element.get("id") or own.element.line) for own in lines]
         for node, tags in self._parts[-1]:
             attributes.add(document, node, *(tag.attributes for _, tag in tags))
@@ -277,14 +291,17 @@ class Page:
                 if link and "ref" not in document.attributes.get(node[:3], ()):
                     insertions += [self._in_tag(*part, properties(link)) for part in tags]
             starts = [line.offset for line in lines]
-            nodes = (node for node, _ in in_place.additions(document, tree, self._name, losses))
+            new_nodes = in_place.additions(
+                document, tree, self._rejected[number], self._name, losses
+            )
+            nodes = (node for node, _ in new_nodes)
             for node in in_place.outermost(document, nodes, lambda n: self._name(n)[0], losses):
                 met = lines[bisect_right(starts, node.start) - 1 : bisect_left(starts, node.end)]
                 name, label = self._name(node.label)
                 more = " continued:true;" * (len(met) > 1) + f" label:{_escape(label)};" * bool(
                     label
                 )
-                more += f" resp:{resp}; cert:{in_place.certainty(node.score)};"
+                more += f" resp:{resp}; cert:{in_place.cert_of(node)};"
                 more += properties(given.get((*node[:2], (name, label))))
                 for line in met:
                     start = line.kept[0] + max(node.start - line.offset, 0)
@@ -323,12 +340,14 @@ def _links(lines: list[_Line]) -> dict[_Tag, _Tag]:
     for upper, lower in pairwise(lines):
         # A tag need not take in the hyphen at the end of its line.
         reach = len(upper.text.rstrip().rstrip("".join(HYPHENS)))
-        ending: dict[tuple[str, str], list[_Tag]] = {}
+        ending: dict[str, list[_Tag]] = {}
         for tag in upper.tags:
             if tag.end >= reach:
-                ending.setdefault((tag.label, tag.cert), []).append(tag)
+                ending.setdefault(tag.label, []).append(tag)
         for tag in lower.tags:
-            open_tags = ending.get((tag.label, tag.cert))
+            # Of several, one with the same score goes first. An editor may have changed one part.
+            open_tags = ending.get(tag.label, [])
+            open_tags.sort(key=lambda other: other.score != tag.score)
             if open_tags and not lower.text[: tag.start].strip():
                 before = open_tags[0]
                 # Some exports mark one part only. Then the mark must have no other meaning.

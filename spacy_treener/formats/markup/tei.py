@@ -50,7 +50,7 @@ _LEARNED = (*ENTITIES, "title", "term", "measure", "num", "seg")
 #: What is not the author's running text. A user may ask for it.
 _LEFT_OUT = """
     teiHeader front back note fw del surplus am metamark figDesc desc gap index witDetail wit
-    certainty precision respons interp interpGrp span spanGrp fs formula binaryObject
+    certainty precision respons interp interpGrp span spanGrp fs formula binaryObject rt rp
 """.split()  # noqa: SIM905
 _READ_APART = ("teiHeader", "note", "fw", "figDesc", "desc", "witDetail")
 #: The branch of a choice that an edition prints.
@@ -305,8 +305,8 @@ def write(documents: Iterable[Document], file: TextIO, options: Options, losses:
         values, last = {"type": kind} if kind else {}, ""
         own = document.attributes.get(node[:3], {})
         if node.score is not None:
-            values["resp"] = str(own.get("resp", options.resp))
-            values["cert"] = in_place.certainty(node.score)
+            values["resp"] = options.resp
+            values["cert"] = in_place.cert_of(node)
         if ref := str(own.get("ref", "")):
             score = own["ref_score"] if isinstance(own.get("ref_score"), float | int) else None
             link, last = names.link(name, "key" if own.get("key") == ref else "ref", ref, score)

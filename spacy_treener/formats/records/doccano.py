@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 
 from .. import json_stream
+from ..copies import COPIES
 from ..source import JsonLines, Source, note
 from .spans import Record
 
@@ -39,8 +40,7 @@ def _one_copy(files: list[Source]) -> Source:
                 raise file.error(line, "a record is not an object. Export the project again.")
             kept = records.setdefault(key := repr((record.get("id"), record.get("text"))), record)
             if kept is not record:
-                reason = "copies of a text left out: another member's is read (see --annotator)"
-                note(file.losses, reason, file.name)
+                note(file.losses, COPIES, file.name)
                 if not (kept.get("label") or kept.get("entities")):
                     records[key] = record
     return JsonLines(files[0], lambda: [list(records.values())])

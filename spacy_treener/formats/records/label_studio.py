@@ -32,21 +32,28 @@ def flatten(source: Source, task: Record, line: int) -> tuple[Record, bool]:
         record["text"] = record.pop(strings[0])
     done = objects(task.get("annotations") or task.get("completions"))
     skipped = bool(done)
-    done = [one for one in done if not (one.get("was_cancelled") or one.get("skipped"))]
+    done = list(filter(_is_submitted, done))
+    if wanted := source.options.annotator:
+        done = [one for one in done if wanted in _names(one.get("completed_by"))]
     if len(done) > 1:
         source.losses.add(TWICE, place)
     # A file that is yet to be imported has no such list, and makes no claim about its entities.
     is_export = "annotations" in task or "completions" in task
     # In an export, predictions are a model's guesses that nobody has checked.
-    may_guess = source.options.unannotated or not is_export
+    may_guess = source.options.unannotated or source.options.accept_guesses or not is_export
+    is_checked = bool(done)
     if may_guess and not (done or skipped) and (done := _predictions(task)):
         note(source.losses, "tasks have no annotation: their predictions are read", place)
     record["spans"] = []
+    if done or is_export:
+        record["unchecked"] = not is_checked
     regions: dict[str, Record] = {}
     for result in objects(done[0].get("result") if done else None):
         value = result["value"] if isinstance(result.get("value"), dict) else {}
         if "start" in value and (value.get("labels") or value.get("taxonomy")):
             record["spans"].append({"score": result.get("score"), **value, **_meta(result)})
+            if is_checked:  # An accepted suggestion keeps its score in the export.
+                record["spans"][-1]["score"] = None
             regions[str(result.get("id"))] = record["spans"][-1]
         elif "start" in value and (region := regions.get(str(result.get("id")))):
             # A control with perRegion="true" describes the labelled span of the same id.
@@ -57,6 +64,18 @@ def flatten(source: Source, task: Record, line: int) -> tuple[Record, bool]:
             kind = " ".join(str(result.get("type")).split())[:40]
             note(source.losses, f"results of the type {kind} left out: not labelled spans", place)
     return {"id": task.get("id"), **record}, bool(done) or not is_export
+
+
+def _is_submitted(annotation: Record) -> bool:
+    """An imported annotation is "ground truth" with no time spent. If empty, it says nothing."""
+    is_imported = annotation.get("ground_truth") and annotation.get("lead_time") is None
+    is_skipped = annotation.get("was_cancelled") or annotation.get("skipped")
+    return not (is_skipped or (is_imported and not annotation.get("result")))
+
+
+def _names(user: object) -> list[str]:
+    """An export gives an annotator's number, or an object with that and the email address."""
+    return [str(name) for name in (user.values() if isinstance(user, dict) else [user])]
 
 
 def _meta(result: Record) -> Record:

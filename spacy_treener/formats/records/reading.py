@@ -11,7 +11,7 @@ from .. import attributes, json_stream
 from ..source import MAX_LENGTH, Source, note
 from ..table import TEXT_NAMES
 from ..words import Range, joined, on_characters
-from . import label_studio, spans
+from . import argilla, label_studio, spans
 from .counting import Counting, Draft
 from .spans import Fault, Record, first_key, integer, objects
 from .tag_lists import TagLists, on_token_objects
@@ -19,7 +19,7 @@ from .tag_lists import TagLists, on_token_objects
 _IDS = ("id", "sent_id", "doc_id", "doc_key", "sourceid")
 _WORDS = ("tokens", "words", "tokenized_text")
 #: Fields that change how a record is read, whatever they hold.
-_TELLING = ("answer", "annotation_id", "children")
+_TELLING = ("answer", "annotation_id", "children", "unchecked", "status")
 #: How many records of a pipe are buffered to guess from. A file is read twice instead.
 _SAMPLE = 1000
 
@@ -140,12 +140,14 @@ class _Drafts:
             has_spans = any(isinstance(field, list) for field in value.values())
             annotated = has_spans or value.get("annotation_id") not in (None, "")
             task_id = value.get("id"), value.get(self._text_key(value) or "")
-            if task_id[0] is not None and task_id == self._last_task:
+            is_open = not source.options.annotator  # Otherwise the rows are chosen by that name.
+            if is_open and task_id[0] is not None and task_id == self._last_task:
                 source.losses.add(label_studio.TWICE, place)
                 return
             self._last_task = task_id
         else:
             is_task = False
+            value, annotated = argilla.flatten(source, value, line)
         if not (self._text_key(value) or first_key(value, _WORDS, list)):
             for item in _wrapped_records(value, wrapped):
                 yield from self._drafts(item, line, wrapped=True)
@@ -186,6 +188,9 @@ class _Drafts:
         items, groups = spans.take(source, record)
         lists: dict[str | None, Any] = dict([(None, items), *groups.items()])
         found = {key: list(spans.flattened(source, value, line)) for key, value in lists.items()}
+        document.checked = _is_checked(record)
+        if document.checked is not None:
+            found[None] = _scored(found[None], document.checked)
         if document.tokens and all(isinstance(token, dict) for token in tokens):
             document.nodes = on_characters(on_token_objects(tokens), document.tokens)
         if are_words:
@@ -215,6 +220,21 @@ class _Drafts:
             if numbered_tags or (key == "relations" and value) or spans.looks_annotated(value):
                 reason = f"documents have annotation in the field {key[:40]!r} that is not read"
                 note(source.losses, reason, document.place)
+
+
+def _is_checked(record: Record) -> bool | None:
+    """Prodigy's verdict, or Label Studio's number for an annotation, overrides our own mark."""
+    unchecked = record.pop("unchecked") if type(record.get("unchecked")) is bool else None
+    if record.get("answer") == "accept" or record.get("annotation_id"):
+        return True
+    return None if unchecked is None else not unchecked
+
+
+def _scored(found: list[spans.Span], is_checked: bool) -> list[spans.Span]:
+    """A person's spans have no scores, and a model's all have one."""
+    if is_checked:
+        return [span._replace(score=None) for span in found]
+    return [span._replace(score=1.0) if span.score is None else span for span in found]
 
 
 def _wrapped_records(value: Record, wrapped: bool) -> list:

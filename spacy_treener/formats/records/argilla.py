@@ -1,0 +1,81 @@
+"""Argilla's records, and any others that keep a model's spans apart from a person's."""
+
+import re
+from typing import Any
+
+from ..copies import COPIES
+from ..source import Source, note
+from .spans import Fault, Record, is_labelled_span, objects
+
+_GUESSED = re.compile(r"(?i)(.*[._ ])?(pred|predicted|prediction|suggested|suggestion)s?([_ ].*)?")
+_UNFINISHED = ("default", "edited", "pending", "draft", "discarded")
+
+
+def flatten(source: Source, given: Record, line: int) -> tuple[Record, bool]:
+    """The record with a person's spans or else the model's, and whether it is to be read."""
+    record = _flat(given)
+    guessed = [key for key in record if _GUESSED.fullmatch(key) and _are_spans(record[key])]
+    questions = [key for key in record if key.endswith(".responses")]
+    is_export = bool(questions) or ("status" in record and _is_argillas(given))
+    if not (guessed or is_export):
+        return given, True
+    guesses = [span for key in guessed[:1] for span in _objects(record[key])]
+    for key in guessed:
+        del record[key]
+    answers = [_submitted(source, record, key, line) for key in questions]
+    if _are_spans(record.get("annotation")) or record.get("annotation") == []:
+        answers.append(_objects(record.pop("annotation")))
+        answers = [] if str(record.get("status")).lower() in _UNFINISHED else answers
+    if done := [spans for spans in answers if spans is not None]:
+        return record | {"spans": sum(done, []), "unchecked": False}, True
+    if not is_export and any(map(_are_spans, record.values())):
+        return given, True  # The guesses are a field like any other, beside the record's spans.
+    is_read = not is_export or (source.options.accept_guesses and bool(guessed))
+    return record | {"spans": guesses, "unchecked": True}, is_read
+
+
+def _is_argillas(record: Record) -> bool:
+    marks = ("annotation", "prediction", "responses")
+    return any(key in marks or key.endswith((".suggestion", "_server_id")) for key in record)
+
+
+def _flat(record: Record) -> Record:
+    """A nested record under the keys of a flat one."""
+    if not all(isinstance(record.get(key), dict) for key in ("fields", "responses")):
+        return dict(record)
+    flat = dict(record)
+    for question, listed in flat.pop("responses").items():
+        flat[f"{question}.responses"] = [one.get("value") for one in objects(listed)]
+        flat[f"{question}.responses.users"] = [one.get("user_id") for one in listed or ()]
+    for question, one in (flat.pop("suggestions", None) or {}).items():
+        flat[f"{question}.suggestion"] = one.get("value") if isinstance(one, dict) else one
+    fields = flat.pop("fields")
+    return flat | ({"text": next(iter(fields.values()))} if len(fields) == 1 else fields)
+
+
+def _submitted(source: Source, record: Record, key: str, line: int) -> list | None:
+    """Take out the responses to a question, and return the first finished one that has spans."""
+    values, users, states = (record.pop(key + end, None) or [] for end in ("", ".users", ".status"))
+    if not all(isinstance(part, list) for part in (values, users, states)):
+        raise Fault(f"{key[:40]!r} is not a list of responses. Export the records again.")
+    wanted = source.options.annotator
+    done = [
+        value
+        for number, value in enumerate(values)
+        if value == [] or _are_spans(value)
+        if str((states[number:] or [record.get("status")])[0]).lower() not in _UNFINISHED
+        if not wanted or users[number : number + 1] == [wanted]
+    ]
+    note(source.losses, COPIES, source.place(line), len(done[1:]))
+    return done[0] if done else None
+
+
+def _objects(spans: list) -> list:
+    """Argilla 1 also lists a span as its label, start, end and perhaps score."""
+    names = "label", "start", "end", "score"
+    is_tuple = [isinstance(span, list) and [*map(type, span[:1])] == [str] for span in spans]
+    return [dict(zip(names, span)) if own else span for span, own in zip(spans, is_tuple)]
+
+
+def _are_spans(value: Any) -> bool:
+    return isinstance(value, list) and any(map(is_labelled_span, _objects(value[:1])))
