@@ -27,7 +27,7 @@ class Pretrained(torch.nn.Module):
         self.name = name
         with _explained(name), _quiet():
             config = _config(name)
-            config.num_hidden_layers = depth = min(config.num_hidden_layers, settings.depth)
+            config.num_hidden_layers = depth = settings.depth_of(config.num_hidden_layers)
             tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
             self.model, loading = transformers.AutoModel.from_pretrained(
                 name,
