@@ -14,7 +14,7 @@ from . import attributes, table, tags
 from .options import Options
 from .source import Source, note
 from .spool import Spool
-from .words import as_words, joined, sentence_starts, uncrossed
+from .words import as_words, is_glued, joined, sentence_starts, spacing, uncrossed
 
 DOCSTART = "-DOCSTART-"
 SUFFIXES = (".conll", ".bio", ".iob", ".iob2")
@@ -22,6 +22,8 @@ SUFFIXES = (".conll", ".bio", ".iob", ".iob2")
 _LARGEST_TEXT = 250_000
 _TOKEN_NAMES = {"token", "tokens", "word", "words", "form", "text"}
 _TAG_NAME = re.compile(r"(tag|ner?|label|entity|bio|iob)s?([-_ ]?(tags?|\d+))?$")
+#: A row whose word is a space, in a file with a character a line.
+_BLANK_WORD = re.compile(r"[^\S\t](\t\S.*| \S+\s*)").fullmatch
 _CHUNKS = {"NP", "VP", "PP", "ADVP", "ADJP", "SBAR", "PRT", "CONJP", "INTJ", "LST", "NC", "VC"}
 
 
@@ -47,6 +49,8 @@ class _Layout(NamedTuple):
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == "\t" and (blank := _BLANK_WORD(line)) and tags.is_tag(line[2:].split()[0]):
+        return [line[0], *blank[1].split()]
     if delimiter != "\t" or (line.startswith('"') and '"\t' in line[2:]):
         try:
             cells = next(csv.reader([line], delimiter=delimiter, strict=True), [])
@@ -55,7 +59,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     else:
         cells = line.split("\t") if "\t" in line.strip() else line.split(" ")
         cells = cells if "\t" in line.strip() else [cell for cell in cells if cell]
-    cells = [cell.strip(" \t") for cell in cells]
+    cells = [cell.strip(" \t") or cell[:1] for cell in cells]
     while cells and not cells[-1].strip():
         cells.pop()
     return cells
@@ -228,12 +232,12 @@ def read(source: Source) -> Iterator[Document]:
     words: list[str] = []
     nodes: list[Node] = []
     starts: list[int] = []
-    place, length = "", 0
+    place, length, glued = "", 0, is_glued(layout.cells[layout.token])
 
     def finished() -> Iterator[Document]:
         if words:
             name = source.stem if whole and not marked else None
-            yield joined(words, nodes, None, starts, id=name, place=place)
+            yield joined(words, nodes, spacing(words, glued), starts, id=name, place=place)
         del words[:], nodes[:], starts[:]
 
     for rows in _sentences(source, layout):
@@ -275,7 +279,7 @@ def write(documents: Iterable[Document], file: TextIO, options: Options, losses:
             words = [document.text[start:end] for start, end in ranges]
             if not words:
                 continue
-            if " ".join(words) != document.text:
+            if joined(words, []).text != document.text:
                 note(losses, "documents lose their spacing: columns hold words", document.place)
             if DOCSTART in words:
                 losses.add(f"changed: the word {DOCSTART} to lower case", document.place)

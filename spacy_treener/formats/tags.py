@@ -8,7 +8,7 @@ from ..trees.nodes import Node
 from .source import MAX_DEPTH
 from .words import escape, unescape
 
-OUTSIDE = frozenset(["O", "_", "-", "", "o", "0"])
+OUTSIDE = frozenset(["O", "_", "-", "", " ", "o", "0"])
 _TAG = re.compile(r"[BIESLUM][-_].")
 _SUFFIXED = re.compile(r"([^|+]+)[-_]([BIESLUM])(?![^|+])")
 #: The label of tags that have none.

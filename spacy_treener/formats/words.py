@@ -11,14 +11,34 @@ from urllib.parse import unquote
 
 import spacy
 from spacy.language import Language
+from spacy.util import compile_infix_regex
 
 from ..errors import Losses, TreenerError
 from ..trees.attributes import moved
 from ..trees.document import Document, align
 from ..trees.nodes import Node
+from ..util.scripts import HANGUL, UNSPACED, between_characters
 from .source import note
 
 Range = tuple[int, int]
+_UNSPACED, _HANGUL = re.compile(f"[{UNSPACED}]").search, re.compile(f"[{HANGUL}]").search
+
+
+def is_glued(words: Sequence[str]) -> bool:
+    """Whether these are the words of a script without spaces, or the characters of any text."""
+    if _UNSPACED(text := "".join(words)) and 3 * sum(map(bool, map(_UNSPACED, words))) > len(words):
+        return True
+    return len(text) < 1.1 * len(words) and (" " in words or bool(_HANGUL(text)))
+
+
+def spacing(words: Sequence[str], glued: bool = False) -> list[bool]:
+    """Whether a space follows each word but the last, where the source does not say."""
+    if not (glued or is_glued(words)):
+        return [" " not in pair for pair in pairwise(words)]
+    return [
+        len(left + right) > 2 and (met := left[-1:] + right[:1]).isalnum() and not _UNSPACED(met)
+        for left, right in pairwise(words)
+    ]
 
 
 def joined(
@@ -30,9 +50,10 @@ def joined(
 ) -> Document:
     """A document from its words. `nodes`, `sentences` and any attributes count words."""
     tokens, parts, at = [], [], 0
+    spaces = spacing(words) if spaces is None else spaces
     for index, word in enumerate(words):
         tokens.append((at, at + len(word)))
-        spaced = index + 1 < len(words) and (spaces is None or spaces[index])
+        spaced = index + 1 < len(words) and spaces[index]
         parts.append(word + " " if spaced else word)
         at += len(parts[-1])
     starts = [tokens[i][0] for i in sorted(set(sentences or ())) if i < len(tokens)]
@@ -88,11 +109,21 @@ def joined_lines(
 
 @cache
 def blank(lang: str) -> Language:
+    """A language's pipeline, whose tokenizer also cuts text without spaces."""
+    nlp: Any
     try:
-        return spacy.blank(lang)
+        nlp = spacy.blank(lang)
     except ImportError as error:
-        cause = " ".join(str(error).split())
-        raise TreenerError(f"Cannot load the language {lang!r}; try xx. {cause}") from error
+        try:  # The tokenizers of Japanese, Thai and a few others need a package.
+            rules = {"@tokenizers": "spacy.Tokenizer.v1"}
+            nlp = spacy.blank(lang, config={"nlp": {"tokenizer": rules}})
+        except ImportError:
+            cause = " ".join(str(error).split())
+            raise TreenerError(f"Cannot load the language {lang!r}; try xx. {cause}") from error
+    if hasattr(nlp.tokenizer, "infix_finditer"):
+        infixes = [*(nlp.Defaults.infixes or ()), between_characters(UNSPACED)]
+        nlp.tokenizer.infix_finditer = compile_infix_regex(infixes).finditer
+    return nlp
 
 
 def split_tokens(document: Document, nlp: Language) -> list[Range]:

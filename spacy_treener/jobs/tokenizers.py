@@ -1,55 +1,92 @@
-"""Choosing the tokenizer that loses the fewest of a corpus's spans."""
+"""Choosing the tokenizer that fits a corpus's spans."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 from spacy.language import Language
+from spacy.util import get_lang_class
 from thinc.api import Config
 
-from ..errors import Losses
-from ..pipeline import tokenizer as punctuation
+from ..errors import Losses, TreenerError
+from ..pipeline.alignment import (
+    LIMIT,
+    MOST_LOST,
+    RULE_BASED,
+    character_tokenizer,
+    check_losses,
+    may_change_tokenizer,
+)
+from ..pipeline.tokenizer import CHARACTER, NAME
 from ..training.examples import on_tokens
 from ..trees.document import Document
 from ..util.progress import say
 from .pipelines import from_config
 
-TOKENIZERS = {"language": "spacy.Tokenizer.v1", "punctuation": punctuation.NAME}
+TOKENIZERS = ("language", "punctuation", "character")
 
 
 def choose_tokenizer(
     config: Config, choice: str, documents: Sequence[Document], losses: Losses
 ) -> Language:
     """Set the config's tokenizer, count the spans that it loses, and return a blank pipeline."""
-    own = dict(config["nlp"].get("tokenizer") or {"@tokenizers": TOKENIZERS["language"]})
-    options = {name: {"@tokenizers": registered} for name, registered in TOKENIZERS.items()}
-    if choice != "auto":
-        options = {choice: options[choice]}
-    elif own != options["language"]:
-        options = {"configured": own}
-    elif _is_tokenised(documents):
-        # Here every tokenizer fits, so take the one that will also fit naturally spaced text.
-        options = dict(reversed(options.items()))
     trials = []
-    for name, section in options.items():
-        nlp = from_config(Config({"nlp": {"lang": config["nlp"]["lang"], "tokenizer": section}}))
-        lost = []
+    for name, section in _options(config, choice, documents).items():
+        nlp, lost = _blank(config, section), []
         for document in documents:
             here = Losses()
             on_tokens(nlp.tokenizer(document.text), document.nodes, here)
             lost += [(reason, document.place, count) for reason, count in here.counts.items()]
-        total = sum(count for _, _, count in lost)
-        trials.append((total, name, nlp, lost))
-        say(f"The {name} tokenizer loses {total:,} gold spans")
+        trials.append((total := sum(count for _, _, count in lost), name, section, nlp, lost))
         if not total:
             break
-    _, name, nlp, lost = min(trials, key=lambda trial: trial[0])
-    say(f"Using the {name} tokenizer")
-    config["nlp"]["tokenizer"] = options[name]
+    total, name, section, nlp, lost = min(trials, key=lambda trial: trial[0])
+    clitics = [*section.get("prefixes", ()), *section.get("suffixes", ())]
+    cut = f" and cuts off {len(clitics):,} clitics" if clitics else ""
+    say(f"Using the {name} tokenizer, which loses {total:,} gold spans{cut}")
+    config["nlp"]["tokenizer"] = section
+    if section["@tokenizers"] == RULE_BASED:  # So that the components leave this choice alone.
+        config.setdefault("system", {}).setdefault(LIMIT, MOST_LOST)
     for reason, place, count in lost:
         losses.add(reason, place, count)
     return nlp
 
 
-def _is_tokenised(documents: Sequence[Document]) -> bool:
-    """Whether most commas have a space before them, as in text made from a column of tokens."""
-    spaced, every = (sum(d.text.count(mark) for d in documents) for mark in (" ,", ","))
-    return 2 * spaced > every
+def _options(config: Config, choice: str, documents: Sequence[Document]) -> dict[str, Any]:
+    own = dict(config["nlp"].get("tokenizer") or {"@tokenizers": RULE_BASED})
+    if choice == "language":
+        return {choice: _language_tokenizer(config)}
+    if choice == "auto" and own["@tokenizers"] != RULE_BASED:
+        return {"configured": own}
+    # Our models find edges at any punctuation mark, which the language's tokens would hide.
+    ours: dict[str, Any] = {"punctuation": {"@tokenizers": NAME}}
+    if choice != "punctuation" and (section := character_tokenizer(documents, choice != "auto")):
+        ours = {"character": section}
+    factories = [own.get("factory", "") for own in config.get("components", {}).values()]
+    if choice != "auto" or may_change_tokenizer(factories):
+        return ours
+    return {"language": _language_tokenizer(config), **ours}
+
+
+def _language_tokenizer(config: Config) -> dict[str, Any]:
+    """The one that `spacy.blank` gives, or spaCy's rule-based one if that lacks its package."""
+    with suppress(ImportError, TreenerError):
+        section = get_lang_class(config["nlp"]["lang"]).default_config["nlp"]["tokenizer"]
+        _blank(config, dict(section))
+        return dict(section)
+    return {"@tokenizers": RULE_BASED}
+
+
+def _blank(config: Config, tokenizer: dict[str, Any]) -> Language:
+    return from_config(Config({"nlp": {"lang": config["nlp"]["lang"], "tokenizer": tokenizer}}))
+
+
+def check_corpus(config: Config, documents: Sequence[Document], losses: Losses) -> None:
+    """Stop if reading and tokenising the documents had too many `losses`."""
+    remedies = {
+        CHARACTER: "mark whole words",
+        NAME: "give --tokenizer character, which cuts words where the spans need it",
+    }
+    other = "give --tokenizer punctuation, or --tokenizer character to cut words too"
+    remedy = remedies.get(config["nlp"]["tokenizer"]["@tokenizers"], other)
+    check_losses(losses, sum(len(own.nodes) for own in documents), config, remedy, "give --force")

@@ -1,28 +1,17 @@
-"""A tokenizer for corpora whose entity edges fall inside spaCy's tokens."""
+"""Tokenizers for corpora whose entity edges fall inside spaCy's tokens."""
 
 import re
-import unicodedata
 from collections.abc import Callable
-from functools import cache
 from itertools import groupby
 
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.util import registry
 
+from ..util.scripts import HANGUL, UNSPACED, between_characters, marks
+
 NAME = "treener.PunctuationTokenizer.v1"
-
-
-@cache
-def _cuts() -> re.Pattern[str]:
-    # `\w` leaves out combining marks and joiners, which belong to the character before them.
-    marks = "\u200c\u200d"
-    codes = range(0x300, 0x10000)
-    for is_mark, run in groupby(codes, lambda code: unicodedata.category(chr(code))[0] == "M"):
-        if is_mark:
-            characters = list(map(chr, run))
-            marks += f"{characters[0]}-{characters[-1]}"
-    return re.compile(rf"(?=[^\w\s{marks}])|(?<=[^\w\s{marks}])(?=\w)|(?=_)|(?<=_)(?=\w)")
+CHARACTER = "treener.CharacterTokenizer.v1"
 
 
 @registry.tokenizers(NAME)
@@ -42,8 +31,43 @@ def create_punctuation_tokenizer() -> Callable[[Language], Tokenizer]:
         >>> [token.text for token in nlp("M.Roy, Saint-Denis")]
         ['M', '.', 'Roy', ',', 'Saint', '-', 'Denis']
     """
-    return _create
+    return _splitting_at([])
 
 
-def _create(nlp: Language) -> Tokenizer:
-    return Tokenizer(nlp.vocab, infix_finditer=_cuts().finditer)
+@registry.tokenizers(CHARACTER)
+def create_character_tokenizer(
+    prefixes: list[str] | None = None, suffixes: list[str] | None = None
+) -> Callable[[Language], Tokenizer]:
+    """Make `treener.CharacterTokenizer.v1`, for scripts whose spaces do not mark a name's edges.
+
+    It splits as `treener.PunctuationTokenizer.v1` does, and also between the characters of Chinese,
+    Japanese, Korean, Thai and other scripts without spaces. Words in other scripts and numbers stay
+    whole, apart from their clitics. It needs no further package.
+
+    Args:
+        prefixes: The clitics to cut off the start of any word. Training finds them in the corpus.
+        suffixes: The same for the end of a word.
+
+    Returns:
+        A function that makes the tokenizer for a pipeline, as `[nlp.tokenizer]` expects.
+
+    Examples:
+        >>> import spacy
+        >>> tokenizer = {"@tokenizers": "treener.CharacterTokenizer.v1", "suffixes": ["ben"]}
+        >>> nlp = spacy.blank("xx", config={"nlp": {"tokenizer": tokenizer}})
+        >>> [token.text for token in nlp("東京のSony, Bécsben")]
+        ['東', '京', 'の', 'Sony', ',', 'Bécs', 'ben']
+    """
+    letter, cuts = rf"[\w{marks()}]", [between_characters(UNSPACED + HANGUL)]
+    # A lookbehind has one width.
+    for _, alike in groupby(sorted(filter(None, prefixes or ()), key=len), len):
+        cuts.append(rf"(?<=(?<!{letter})(?:{'|'.join(map(re.escape, alike))}))(?=\w)")
+    if suffixes:
+        cuts.append(rf"(?=(?:{'|'.join(map(re.escape, suffixes))})(?!{letter}))")
+    return _splitting_at(cuts)
+
+
+def _splitting_at(cuts: list[str]) -> Callable[[Language], Tokenizer]:
+    sign = rf"[^\w\s{marks()}]"
+    pattern = re.compile("|".join([rf"(?={sign})|(?<={sign})(?=\w)|(?=_)|(?<=_)(?=\w)", *cuts]))
+    return lambda nlp: Tokenizer(nlp.vocab, infix_finditer=pattern.finditer)

@@ -1,5 +1,9 @@
 """The scripts in which white space does not mark the words. Each is the body of a regex class."""
 
+import unicodedata
+from functools import cache
+from itertools import groupby
+
 HAN = "\u3005-\u3007\u3021-\u3029\u3038-\u303c\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af"
 HIRAGANA = "\u3031-\u3035\u3041-\u309f"
 KATAKANA = "\u30a1-\u30fa\u30fc-\u30ff\u31f0-\u31ff\uff66-\uff9f"
@@ -12,3 +16,20 @@ _OTHERS = (
 UNSPACED = HAN + HIRAGANA + KATAKANA + _OTHERS
 #: Korean has spaces, but its particles and compounds put the edge of a name after any syllable.
 HANGUL = "\uac00-\ud7a3"
+
+
+@cache
+def marks() -> str:
+    """Combining marks and joiners, which belong to the character before them but are not `\\w`."""
+    found, codes = "\u200c\u200d", range(0x300, 0x10000)
+    for is_mark, run in groupby(codes, lambda code: unicodedata.category(chr(code))[0] == "M"):
+        if is_mark:
+            characters = list(map(chr, run))
+            found += f"{characters[0]}-{characters[-1]}"
+    return found
+
+
+def between_characters(script: str) -> str:
+    """A pattern for the places before and after each character of a script, with its marks."""
+    attached = f"{marks()}\uff9e\uff9f"  # The last two voice half-width kana.
+    return f"(?:(?=[{script}])|(?<=[{script}]))(?![{attached}])"

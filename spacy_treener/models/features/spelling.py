@@ -14,15 +14,18 @@ from itertools import groupby
 import numpy as np
 from spacy.tokens import Doc
 
+from ...util.scripts import HANGUL, UNSPACED
 from .tokens import GLUED, SPACE, WIDE, HostTokens, Tokens
 
 #: The layout after a word, beside GLUED and SPACE: a line's end, an empty line, or a tab and such.
 LINE, PARAGRAPH, OTHER = 2, 3, 4
 #: No line of wrapped text has more characters than this.
 WIDEST_LINE = 130
-#: What is joined across a tokenizer's cuts: nothing, as Chinese needs; letters and digits; or those
-#: and words with a hyphen between them, which only some saved models of format version 4 do.
-NOTHING, LETTERS, COMPOUNDS = range(3)
+#: What is joined across a tokenizer's cuts: nothing, as clitics need; letters and digits; those and
+#: words with a hyphen between them, which only some saved models of format version 4 do; or only
+#: the letters of the scripts whose spaces mark the words.
+NOTHING, LETTERS, COMPOUNDS, SPACED = range(4)
+is_unspaced = re.compile(f"[{UNSPACED}{HANGUL}]").search
 # A line is full if it has this share of the longest line's width. A shorter one was not ended by
 # wrapping.
 _FULL_LINE = 0.6
@@ -76,7 +79,7 @@ def _runs(token: str) -> list[tuple[str, int, int]]:
 def read_words(docs: Sequence[Doc] | HostTokens, joins: int) -> tuple[Tokens, np.ndarray]:
     """The words of a batch, and the layout after each.
 
-    `joins` is one of `NOTHING`, `LETTERS` and `COMPOUNDS`.
+    `joins` is one of `NOTHING`, `LETTERS`, `COMPOUNDS` and `SPACED`.
     """
     host = docs if isinstance(docs, HostTokens) else HostTokens.of(docs)
     words, types, owner, kinds, blanks = _cut(host)
@@ -141,6 +144,8 @@ def _join(
     """Join runs in place, from right to left, and return which are left. A hyphen that stays at a
     line's end is marked in `is_hyphenated`."""
     is_kept, is_word = np.ones(len(types), np.bool_), np.append(kinds == _LETTERS, [False, False])
+    if joins == SPACED:
+        is_word[:-2] &= np.fromiter((not is_unspaced(word) for word in words), np.bool_)[types]
     goes_on = is_word[:-2] & (after >= 0)
     is_split = goes_on & is_word[1:-1] & ((after >= _SOFT) | ((joins > NOTHING) & (after == 0)))
     is_broken = goes_on & is_word[2:] & np.append((kinds == _HYPHEN) & (after >= 0), False)[1:]

@@ -1,6 +1,8 @@
 """A model's own view of a text: its words, its units, and the lines that it reads without case."""
 
-from collections.abc import Sequence
+import re
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,9 +11,10 @@ from spacy.tokens import Doc
 
 from ...errors import TreenerError
 from ...trees.nodes import Node
+from ...util.scripts import HAN, HANGUL, HIRAGANA, UNSPACED
 from ...util.storage import State, checked
 from .casing import caseless, common_words
-from .spelling import LETTERS, LINE, NOTHING, PARAGRAPH, read_words
+from .spelling import LETTERS, LINE, NOTHING, PARAGRAPH, SPACED, is_unspaced, read_words
 from .tokens import GLUED, SPACE, HostTokens, Tokens
 from .units import Splitter
 
@@ -23,6 +26,10 @@ _CAPITALS = 0.005
 #: The training text counts as pre-tokenised if a smaller share of its commas directly follows a
 #: word.
 _GLUED_COMMAS = 0.2
+#: The shares of the tokens from which a script without spaces, and one with case, count.
+_UNSPACED, _CASED = 0.01, 0.2
+#: Several characters of such a script. In Thai, one with its marks can be five code points.
+_UNCUT = re.compile(f"[{HAN}{HIRAGANA}{HANGUL}]{{3}}|[{UNSPACED}]{{6}}").search
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,24 +52,31 @@ class View:
     common: np.ndarray | None = None
     #: Cuts long texts into units, if the training texts were single entries or sentences.
     splitter: Splitter | None = None
+    #: Whether the training text had a token for each character of a script without spaces.
+    by_character: bool = False
 
     @classmethod
     def fit(
         cls, docs: Sequence[Doc], trees: Sequence[Sequence[Node]], caseless_too: bool
     ) -> "View":
         """Record what the training texts are like. `trees` are on each Doc's tokens."""
-        tokens, layout = read_words(docs, joins := LETTERS)
+        host = HostTokens.of(docs)
+        is_mixed = _share(host, is_unspaced) > _UNSPACED
+        tokens, layout = read_words(host, joins := SPACED if is_mixed else LETTERS)
         if hidden_edges(tokens, trees) > _HIDDEN_EDGES * sum(map(len, trees)):
-            tokens, layout = read_words(docs, joins := NOTHING)
+            tokens, layout = read_words(host, joins := NOTHING)
         commas = np.array([word in ",;，" for word in tokens.words], np.bool_)[tokens.types[1:]]
         is_spaced = commas.any() and (layout[:-1][commas] == GLUED).mean() < _GLUED_COMMAS
         common = common_words(tokens)
         capitals = np.array([word != word.lower() for word in tokens.words], np.bool_)[tokens.types]
         has_case = (capitals & ~caseless(tokens, layout, common)).mean() > _CAPITALS
-        view = cls(True, joins, not is_spaced, bool(has_case))
+        by_character = is_mixed and not _UNCUT(" ".join(host.words))
+        view = cls(True, joins, not is_spaced, bool(has_case), by_character=by_character)
         if not has_case:
             tokens.lower(np.ones(len(tokens), np.bool_))
-        known = common if has_case and caseless_too else None
+        # A few Latin words in a script without case are no reason to learn everything twice.
+        is_cased = _share(tokens, lambda word: word.lower() != word.upper()) > _CASED
+        known = common if has_case and is_cased and caseless_too else None
         return replace(view, common=known, splitter=Splitter.fit(tokens, layout, trees))
 
     def read(
@@ -85,6 +99,12 @@ class View:
             raise TreenerError(f'This model is too old for unit = "{unit}": train it again.')
         else:
             tokens = Tokens.of(docs)
+        if self.by_character and _UNCUT(" ".join(tokens.words)):
+            warnings.warn(
+                "This model reads a character at a time, and will miss most entities in a Doc with "
+                "longer tokens: make the Doc with the pipeline that was trained.",
+                stacklevel=1,
+            )
         if not self.reads_case:
             tokens.lower(np.ones(len(tokens), np.bool_))
         if not self.reads_spacing:
@@ -126,7 +146,10 @@ class View:
         return np.sort(np.append(tokens.bounds, np.setdiff1d(cuts, tokens.bounds))).astype(np.int64)
 
     def to_state(self) -> State:
-        return {**vars(self), "splitter": self.splitter and self.splitter.to_state()}
+        state = {**vars(self), "splitter": self.splitter and self.splitter.to_state()}
+        if not self.by_character:  # An older model's state, and so its fingerprint, stays.
+            del state["by_character"]
+        return state
 
     @classmethod
     def from_state(cls, state: State | None) -> "View":
@@ -135,6 +158,11 @@ class View:
         common = None if state["common"] is None else checked(state["common"], np.uint32, (None,))
         splitter = state["splitter"] and Splitter.from_state(state["splitter"])
         return cls(**{**state, "common": common, "splitter": splitter})
+
+
+def _share(tokens: Tokens | HostTokens, test: Callable[[str], object]) -> float:
+    passes = np.fromiter(map(bool, map(test, tokens.words)), np.bool_, len(tokens.words))
+    return passes[tokens.types].sum().item() / max(len(tokens.types), 1)
 
 
 def hidden_edges(tokens: Tokens, trees: Sequence[Sequence[Node]]) -> int:
