@@ -90,8 +90,13 @@ def _chosen(root: Path, files: Iterable[Source], format: str | None) -> list[Sou
         elif not _is_companion(source, format):
             found.append(source)
     if not found:
-        raise TreenerError(f"{root} holds no {format or 'corpus'} files. Check the path.")
-    return doccano.merged(found)
+        left_out = [line for s in visible[:1] for line in s.losses.lines() if "left out" in line]
+        cause = f": {'; '.join(left_out)}." if left_out else ". Check the path."
+        raise TreenerError(f"{root} holds no {format or 'corpus'} files{cause}")
+    wanted = found[0].options.annotator
+    own = [s for s in found if wanted in s.path.relative_to(root).with_suffix("").parts] or found
+    note(found[0].losses, "files of other annotators left out as asked", "", len(found) - len(own))
+    return doccano.merged(own)
 
 
 def partner(source: Source, suffixes: Iterable[str]) -> Path | None:

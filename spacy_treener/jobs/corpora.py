@@ -82,6 +82,16 @@ def gold_in(
     return gold
 
 
+def gold_items(
+    corpus: Any, caller: str, vocab: Vocab, *, losses: Losses, **reading: Any
+) -> list[Document | Doc | Example]:
+    """The same, with Docs and Examples left as they are: each component checks those itself."""
+    items = list(items_of(corpus, caller, vocab, losses=losses, **reading))
+    documents = [item for item in items if isinstance(item, Document)]
+    kept = set(map(id, gold_in(documents, caller, losses=losses)))
+    return [item for item in items if id(item) in kept or not isinstance(item, Document)]
+
+
 def documents_in(corpus: Any, caller: str, **options: Any) -> Iterator[Document]:
     """The same as Documents. Unless they are `texts`, unannotated Docs are left out."""
     for item in items_of(corpus, caller, **options):
