@@ -138,7 +138,7 @@ commands:
     help: "Rebuild Tables 3, 4 and 5 of Dinarelli and Rosset (2012) on the corpus"
     script:
       - >-
-        python benchmarks/representations.py corpus/${vars.corpus} --lang ${vars.lang}
+        python -m benchmarks representations --only ${vars.corpus} --lang ${vars.lang}
         --output metrics/${vars.corpus}-representations.md
     deps: ["corpus/${vars.corpus}", "configs/cascade.cfg"]
     outputs: ["metrics/${vars.corpus}-representations.md"]
@@ -147,11 +147,11 @@ commands:
     help: "Measure the presets beside spancat, ner and the plain recipe (needs the benchmark extra)"
     script:
       - >-
-        python benchmarks/compare.py corpus/${vars.corpus} --cache training/benchmark
-        --output metrics/${vars.corpus}-benchmark
+        python -m benchmarks comparison --only ${vars.corpus} --lang ${vars.lang}
+        --output metrics/${vars.corpus}-benchmark.md
     no_skip: true
     deps: ["corpus/${vars.corpus}"]
-    outputs: ["metrics/${vars.corpus}-benchmark"]
+    outputs: ["metrics/${vars.corpus}-benchmark.md"]
 
 assets:
   - dest: "assets/demo"

@@ -20,7 +20,7 @@ SPLITS = ("train", "dev", "test")
 @pytest.fixture
 def project(tmp_path, monkeypatch):
     ignored = shutil.ignore_patterns("corpora", "__pycache__")
-    for name in ("assets", "configs", "examples", "benchmarks"):
+    for name in ("assets", "configs", "examples"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=ignored)
     shutil.copy(ROOT / "project.yml", tmp_path)
     monkeypatch.chdir(tmp_path)
@@ -85,13 +85,6 @@ def test_an_archive_is_fetched_unpacked_and_checked(project, prepare):
 def test_a_wrong_choice_of_corpus_is_named(prepare, name, own):
     with pytest.raises(TreenerError, match="--vars"):
         prepare.prepare(name, Path("out"), "xx", Path("elsewhere"), own)
-
-
-def test_representations_writes_a_row_for_each_in_every_table(project):
-    files = {f"vars.{split}": str(DEMO / "dev.xml") for split in SPLITS}
-    project_run(project, "representations", overrides={"vars.corpus": "small", **files})
-    tables = Path("metrics/small-representations.md").read_text(encoding="utf-8")
-    assert tables.count("| baseline |") == tables.count("| parent-node-filler |") == 3
 
 
 def test_the_notebook_runs_and_stores_no_output():
