@@ -17,7 +17,7 @@ from spacy_treener import TreenerError  # noqa: E402
 from spacy_treener.util.files import replacing  # noqa: E402
 
 from .harness import Bench  # noqa: E402
-from .harness.pages import outdated  # noqa: E402
+from .harness.pages import draw, outdated  # noqa: E402
 from .harness.results import Benchmark, names  # noqa: E402
 from .harness.timing import ROOT  # noqa: E402
 
@@ -34,7 +34,7 @@ def parser() -> argparse.ArgumentParser:
     add("--demo", action="store_true", help="a few lines of the demo stand for every corpus")
     add("--dev", action="store_true", help="measure on the dev set")
     add("--stale", action="store_true", help="take cached models though the package has changed")
-    add("--output", type=path, help="a Markdown file for the tables")
+    add("--output", type=path, help="a Markdown file for the tables; plots go beside it")
     add("--corpora", type=path, help="the folder of converted corpora (default: corpus)")
     add("--sources", type=path, help="the folder of published files (default: assets/corpora)")
     add("--cache", type=path, help="for models and encoded texts (default: training/benchmarks)")
@@ -60,6 +60,9 @@ def run(benchmark: Benchmark, bench: Bench, given: argparse.Namespace) -> str:
         for case in cases:
             benchmark.run(bench, case)
         results = benchmark.results()
+    for name, plot in benchmark.functions("plot").items() if given.output else ():
+        with replacing(given.output.with_name(f"{given.output.stem}-{name}.svg")) as fresh:
+            draw(plot, results, fresh)
     return "\n\n".join(report(results) for report in benchmark.functions("report").values())
 
 

@@ -1,19 +1,19 @@
-"""How many planted errors an audit finds: python benchmarks/audit.py CORPUS
+"""How many planted errors `treener audit` finds.
 
-Errors are planted in 2% of the nodes, a quarter of each kind. One counts as found if a finding for
-that very node is among the first three times as many.
+Errors are planted in 2% of the nodes of the whole corpus, a quarter of each kind. One counts as
+found if a finding for that very node is among the first three times as many.
 """
 
-import argparse
 import random
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from runs import SPLITS, add_corpus, table
-
-from spacy_treener import Document, Node, audit, read
+from spacy_treener import Document, Node, audit
 from spacy_treener.trees.nodes import nest
 
+from .harness import Bench, by_case
+
+CASES = "dir-clean", "hipe-fr"
 SHARE, LIST = 0.02, 3
 KINDS = ("wrong label", "wrong edges", "missed entity", "labelled two ways")
 
@@ -54,23 +54,19 @@ def plant(documents: list[Document], chance: random.Random) -> list[tuple[str, i
     return planted
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_corpus(parser, "corpus")
-    parser.add_argument("--preset", default="accurate")
-    parser.add_argument("--splits", nargs="+", default=SPLITS, choices=SPLITS)
-    given = parser.parse_args()
-    documents = [own for split in given.splits for own in read(given.corpus / f"{split}.spacy")]
-    planted = plant(documents, random.Random(0))
-    listed = defaultdict(set)
-    for own in audit(documents, preset=given.preset)[: LIST * len(planted)]:
+def measure(bench: Bench, case: str) -> dict:
+    corpus = bench.corpus(case)
+    splits = bench.size(["train", "dev", "test"], ["train"])
+    documents = [own for split in splits for own in corpus.read(split)]
+    planted, listed = plant(documents, random.Random(0)), defaultdict(set)
+    for own in audit(documents, preset=bench.size("accurate", "cascade"))[: LIST * len(planted)]:
         listed[id(own.document)] |= {node[:3] for node in (own.marked, own.proposed) if node}
     found = Counter(kind for kind, n, nodes in planted if nodes & listed[id(documents[n])])
     counts = Counter(kind for kind, *_ in planted)
-    shares = [*(found[kind] / counts[kind] for kind in KINDS), found.total() / len(planted)]
-    row = [given.corpus.name, f"{len(planted):,}", *(f"{share:.0%}" for share in shares)]
-    print(table(["Corpus", "Planted", *map(str.capitalize, KINDS), "All"], [row]))
+    shares = {kind: found[kind] / count for kind, count in counts.items()}
+    return {"planted": len(planted), **shares, "all": found.total() / len(planted)}
 
 
-if __name__ == "__main__":
-    main()
+def report(results: dict) -> str:
+    shares = {f"{kind}:.0%": kind.capitalize() for kind in (*KINDS, "all")}
+    return by_case(results, {"planted": "Planted", **shares})

@@ -1,24 +1,23 @@
 """The share of a table's rows that are wholly right, when the entries are printed in columns.
 
 A row is right if it has exactly the fields of one entry, and its text but for spaces and hyphens.
+The first row is that percentage for the test entries, and the others are its change when they are
+laid out in one file. The models are `accurate`.
 """
 
-import argparse
 import random
 import re
-import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import NamedTuple
-
-import spacy
-from runs import table
-from spacy.language import Language
 
 from spacy_treener import Document, read, to_table
 from spacy_treener.formats.wrapping import unwrapped
 
+from .harness import Bench, by_row
+
+CASES = "dir-clean", "dir-ocr", "dir-clean, 50 entries", "dir-ocr, 50 entries"
 _PAGE = 40  # lines
 #: Where a word may be divided: after a hyphen, or before a consonant between two vowels.
 _DIVISIONS = re.compile(r"(?<=\S-)(?=\w)|(?<=[^\W\d]{2})(?=[b-df-hj-np-tv-z][aeiouyéè][^\W\d])")
@@ -104,31 +103,24 @@ def rows(texts: Iterable) -> Counter[frozenset]:
     )
 
 
-def measure(nlp: Language, gold: Sequence[Document]) -> list[str]:
+def measure(bench: Bench, case: str) -> dict:
+    name, _, is_few = case.partition(", ")
+    corpus, path = bench.corpus(name), bench.folder() / "pages.txt"
+    if is_few:
+        few = random.Random(3).sample(corpus.read("train"), 50)
+        corpus = replace(corpus, train=bench.saved(few), dev=None)
+    nlp, gold = bench.train(corpus).load(), corpus.read("test")
     wanted = rows(gold)
 
     def right(texts: Iterable[str]) -> float:
         return 100 * (rows(nlp.pipe(texts)) & wanted).total() / len(gold)
 
-    column = [f"{(alone := right(unwrapped(entry.text) for entry in gold)):.1f}"]
-    with tempfile.TemporaryDirectory() as folder:
-        for layout in LAYOUTS.values():
-            path = Path(folder, "pages.txt")
-            path.write_text("\n".join(line for line, _ in printed(gold, layout)), encoding="utf-8")
-            column.append(
-                f"{right(own.text for own in read(path, 'text', unit='entry')) - alone:+.1f}"
-            )
-    return column
+    found = {"Each entry by itself": (alone := right(unwrapped(entry.text) for entry in gold))}
+    for name, layout in LAYOUTS.items():
+        path.write_text("\n".join(line for line, _ in printed(gold, layout)), encoding="utf-8")
+        found[name] = right(own.text for own in read(path, "text", unit="entry")) - alone
+    return found
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pairs", nargs="+", help="MODEL=GOLD: a pipeline and a corpus of entries")
-    pairs = [pair.split("=", 1) for pair in parser.parse_args().pairs]
-    columns = [measure(spacy.load(model), list(read(gold))) for model, gold in pairs]
-    heading = ["Layout", *(Path(model).name for model, _ in pairs)]
-    print(table(heading, zip(["Each entry by itself", *LAYOUTS], *columns)))
-
-
-if __name__ == "__main__":
-    main()
+def report(results: dict) -> str:
+    return by_row(results, "Layout")

@@ -9,9 +9,9 @@ from dataclasses import asdict
 from spacy_treener import score
 from spacy_treener.models.pruning import CRF_OPEN, TREE_OPEN
 
-from .harness import Bench, markdown, predicted, title
+from .harness import CORPORA, Bench, markdown, predicted, title
 
-CASES = "dir-clean", "dir-ocr", "hipe-fr", "hipe-de", "nerel", "litbank", "germeval"
+CASES = CORPORA
 OPEN = {
     "components.treener_crf.pruning": asdict(CRF_OPEN),
     "components.treener_pcfg.pruning": asdict(TREE_OPEN),

@@ -1,67 +1,38 @@
-"""Tables 3, 4 and 5 of Dinarelli and Rosset (2012): the five tree representations on one corpus."""
+"""The five tree representations: Tables 3, 4 and 5 of Dinarelli and Rosset (2012).
 
-import argparse
-import sys
-from pathlib import Path
+Single runs of `cascade`, scored on the test set: the grammar on gold segments, and then the whole.
+"""
 
-from runs import SPLITS, add_corpus, percents, table, trained
-
-from spacy_treener import TreenerError, read, score
+from spacy_treener import score
 from spacy_treener.jobs.diagnostics import diagnose
 from spacy_treener.jobs.inspect_model import inspect_model
-from spacy_treener.jobs.pipelines import predict
 from spacy_treener.trees.representations import REPRESENTATIONS
-from spacy_treener.util.files import replacing
 
-TABLES = {
-    "sizes": "Model sizes (Table 3)",
-    "gold_leaves": "The grammar on gold segments (Table 4)",
-    "whole": "CRF and grammar (Table 5)",
-}
+from .harness import Bench, by_case, predicted, title
+
+CASES = "hipe-fr", "dir-clean"
+CRF = "--components.treener_crf"
 
 
-def measure(corpus: Path, lang: str) -> str:
-    gold = [list(read(corpus / f"{split}.spacy")) for split in SPLITS[1:]]
-    rows: dict[str, list[list[str]]] = {name: [] for name in TABLES}
-    for name in REPRESENTATIONS:
+def measure(bench: Bench, case: str) -> dict:
+    corpus, found = bench.corpus(case), {}
+    gold = corpus.read("test")
+    for name in list(REPRESENTATIONS)[: bench.size(None, 1)]:
         # One trainer for all: left to choose, the CRF would choose by the number of labels.
-        settings = {"representation": name, "trainer": "sparse"}
-        overrides = {f"components.treener_crf.{key}": value for key, value in settings.items()}
-        nlp = trained(corpus, "cascade", lang, overrides)
+        options = f"{CRF}.representation={name}", f"{CRF}.trainer=sparse"
+        nlp = bench.train(corpus, "cascade", *options).load()
         crf, pcfg = (own["sizes"] for own in inspect_model(nlp)["components"].values())
-        sizes = crf["weights"], crf["labels"], pcfg["rules"]
-        rows["sizes"].append([name, *(f"{size:,}" for size in sizes)])
-        results = [
-            {**diagnose(nlp, split, n_best=0), "whole": score(split, predict(nlp, split)[0])}
-            for split in gold
-        ]
-        for stage in list(TABLES)[1:]:
-            rows[stage].append(
-                [name, *(c for r in results for c in percents(r[stage], "ser", "f"))]
-            )
-    sized = ["Representation", "CRF weights", "CRF labels", "Rules"]
-    scored = ["Representation", "Dev SER", "Dev F", "Test SER", "Test F"]
-    return "\n".join(
-        f"### {title}\n\n{table(sized if name == 'sizes' else scored, rows[name])}\n"
-        for name, title in TABLES.items()
-    )
+        grammar = diagnose(nlp, gold, n_best=0)["gold_leaves"]
+        whole = score(gold, predicted(nlp, gold))
+        own = {"weights": crf["weights"], "labels": crf["labels"], "rules": pcfg["rules"]}
+        for key in "ser", "f":
+            own |= {f"grammar_{key}": 100 * grammar[key], key: 100 * whole[key]}
+        found[f"`{name}`"] = own
+    return found
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_corpus(parser, "corpus")
-    parser.add_argument("--lang", default="xx", help="the corpus's language (default: xx)")
-    parser.add_argument("--output", type=Path, help="a Markdown file for the tables")
-    arguments = parser.parse_args()
-    text = measure(arguments.corpus, arguments.lang)
-    print(text)
-    if arguments.output:
-        with replacing(arguments.output) as path:
-            path.write_text(text, encoding="utf-8")
-
-
-if __name__ == "__main__":
-    try:
-        main()
-    except TreenerError as error:
-        sys.exit(str(error))
+def report(results: dict) -> str:
+    columns = {"weights": "CRF weights", "labels": "CRF labels", "rules": "Rules"}
+    columns |= {"grammar_ser": "Gold segments: SER", "grammar_f": "F"}
+    columns |= {"ser": "Whole: SER", "f": "F"}
+    return "\n\n".join(by_case(own, columns, title(case)) for case, own in results.items())

@@ -1,6 +1,8 @@
-"""What a model loses when the same text is laid out, spelled, cased or tokenised in another way."""
+"""What a model loses when the same text is laid out, spelled, cased or tokenised in another way.
 
-import argparse
+Each figure is the change in F of an `accurate` model when its test set is rewritten.
+"""
+
 import re
 import textwrap
 import unicodedata
@@ -8,16 +10,17 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import accumulate
-from pathlib import Path
 
 import spacy
-from runs import table
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_treener import Document, Node, from_doc, read, score
+from spacy_treener import Document, Node, from_doc, score
 
-_ENTRIES, _WIDTH, _NARROW = 50, 72, 32
+from .harness import Bench, by_row
+
+CASES = "hipe-fr", "dir-ocr", "germeval", "litbank"
+_ENTRIES, _WIDTH = 50, 72
 
 
 def respelled(document: Document, pieces: Sequence[str]) -> Document:
@@ -78,37 +81,24 @@ def f(nlp: Language, gold: Sequence[Document], docs: Sequence[Doc] = ()) -> floa
     return 100 * score(gold, list(map(from_doc, found)))["f"]
 
 
-def measure(model: Path, corpus: Path) -> dict[str, str]:
-    nlp, gold = spacy.load(model), list(read(corpus))
-    clean, scores = f(nlp, gold), {}
+def measure(bench: Bench, case: str) -> dict:
+    corpus, scores = bench.corpus(case), {}
+    nlp, gold = bench.train(corpus).load(), corpus.read("test")
     for name, spell in SPELLINGS.items():
         scores[name] = f(nlp, [respelled(document, spell(document.text)) for document in gold])
     if sorted(len(document.text) for document in gold)[len(gold) // 2] < 200:
-        scores["Pages, a text to a line"] = f(nlp, list(pages(gold)))
-        narrow = [respelled(own, wrapped(_NARROW, own.text)) for own in gold]
-        scores["Pages, with texts wrapped"] = f(nlp, list(pages(narrow)))
-    if all(document.tokens for document in gold):
-        scores["The corpus's own tokens"] = f(nlp, gold, [own_tokens(nlp, own) for own in gold])
+        scores[f"Pages of {_ENTRIES} texts, one to a line"] = f(nlp, list(pages(gold)))
     host = spacy.blank(nlp.lang)
     for name in nlp.pipe_names:
         host.add_pipe(name, source=nlp)
-    scores["The language's tokenizer"] = f(host, gold)
-    return {
-        "Clean F": f"{clean:.1f}",
-        **{name: f"{own - clean:+.1f}" for name, own in scores.items()},
-    }
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Some entities begin or end inside a token")
+        if all(document.tokens for document in gold):
+            scores["The corpus's own tokens"] = f(nlp, gold, [own_tokens(nlp, d) for d in gold])
+        scores["The language's default tokenizer"] = f(host, gold)
+    clean = f(nlp, gold)
+    return {name: own - clean for name, own in scores.items()}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pairs", nargs="+", help="MODEL=GOLD: a pipeline and a corpus")
-    pairs = [pair.split("=", 1) for pair in parser.parse_args().pairs]
-    warnings.filterwarnings("ignore", "Some entities begin or end inside a token")
-    columns = [measure(Path(model), Path(corpus)) for model, corpus in pairs]
-    names = dict.fromkeys(name for column in columns for name in column)
-    rows = [[name, *(column.get(name, "") for column in columns)] for name in names]
-    print(table(["Text", *(Path(model).name for model, _ in pairs)], rows))
-
-
-if __name__ == "__main__":
-    main()
+def report(results: dict) -> str:
+    return by_row(results, "The text", "+.1f")

@@ -1,18 +1,17 @@
-"""How a trained pipeline scales: long Docs, long streams, start-up and compilation."""
+"""How an `accurate` pipeline scales: long Docs, long streams, start-up and compilation.
 
-import argparse
+Each figure is from a fresh process. Those for start-up are medians of five.
+"""
+
 import json
-import tempfile
-from pathlib import Path
 from statistics import median
 
-from costs import python
-from runs import table
+from .harness import Bench, by_row
 
-from spacy_treener import read
+CASES = ["hipe-fr"]
 
 LONG_DOC = """
-import json, sys, time, spacy
+import sys, time, spacy
 nlp, tokens = spacy.load(sys.argv[1]), int(sys.argv[3])
 text = open(sys.argv[2], encoding="utf-8").read()
 once = len(nlp(text))
@@ -38,7 +37,7 @@ for goal in (int(sys.argv[3]) // 10, int(sys.argv[3])):
 print(json.dumps(peaks))
 """
 PLUGIN = """
-import importlib, importlib.metadata, time, spacy
+import importlib.metadata, time, spacy
 points = importlib.metadata.distribution("spacy-treener").entry_points
 started = time.process_time()
 for point in points.select(group="spacy_factories"):
@@ -55,41 +54,31 @@ print(time.process_time() - started)
 """
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("model", type=Path)
-    parser.add_argument("corpus", type=Path, help="text to tag, in any format")
-    parser.add_argument("--parts", default="long,stream,start")
-    arguments = parser.parse_args()
-    model, parts, rows = arguments.model, arguments.parts.split(","), []
-    texts = [document.text for document in read(arguments.corpus)]
-    with tempfile.TemporaryDirectory() as folder:
-        text = Path(folder, "text.txt")
-        text.write_text(" ".join(texts) + " ", encoding="utf-8")
-        if "long" in parts:
-            short, long = (python("-c", LONG_DOC, model, text, n) for n in (100_000, 1_000_000))
-            ratio = float(long.output) / float(short.output)
-            rows += [["Time per word, a million tokens in one Doc against 100,000", f"{ratio:.2f}"]]
-            rows += [["Peak memory for that million (GB)", f"{long.gigabytes:.2f}"]]
-        if "stream" in parts:
-            peaks = json.loads(python("-c", STREAM, model, text, 10_000_000).output)
-            rows += [
-                [
-                    "Peak memory after streaming 1 and 10 million tokens (MB)",
-                    "{:.0f}, {:.0f}".format(*peaks),
-                ]
-            ]
-        if "start" in parts:
-            cold, *later = (
-                float(python("-c", LOAD, model, NUMBA_CACHE_DIR=folder).output) for _ in range(6)
-            )
-            warm = median(later)
-            plugin = median(float(python("-c", PLUGIN).output) for _ in range(3))
-            rows += [["Added to `spacy.blank` by the plugin (ms)", f"{plugin:.0f}"]]
-            rows += [["Loading and one sentence, beyond a blank pipeline (s)", f"{warm:.2f}"]]
-            rows += [["One-off compilation (s)", f"{cold - warm:.0f}"]]
-    print(table(["Measure", model.name], rows))
+def measure(bench: Bench, case: str) -> dict:
+    model, folder = bench.train(corpus := bench.corpus(case)).path, bench.folder()
+    words = " ".join(document.text for document in corpus.read("test"))
+    (text := folder / "text.txt").write_text(words + " ", encoding="utf-8")
+    million, repeats = bench.size((1_000_000, 5), (1_000, 1))
+
+    def printed(script: str, *arguments: object, **environment: str) -> float:
+        return json.loads(bench.script(script, model, text, *arguments, **environment).output)
+
+    long = bench.script(LONG_DOC, model, text, million)
+    growth = float(long.output) / printed(LONG_DOC, million // 10)
+    early, late = printed(STREAM, 10 * million)
+    cache = bench.size({"NUMBA_CACHE_DIR": str(folder)}, {})
+    cold, *warm = (printed(LOAD, **cache) for _ in range(1 + repeats))
+    plugin = median(printed(PLUGIN) for _ in range(repeats))
+    return {
+        "Time per word, a million tokens in one Doc against 100,000": growth,
+        "Peak memory for that million (GB)": long.gigabytes,
+        "Peak memory after streaming a million tokens (MB)": round(early),
+        "And after ten million (MB)": round(late),
+        "Added to `spacy.blank` by the plugin (ms)": round(plugin),
+        "Loading and one sentence, beyond a blank pipeline (s)": median(warm),
+        "One-off compilation (s)": round(cold - median(warm)),
+    }
 
 
-if __name__ == "__main__":
-    main()
+def report(results: dict) -> str:
+    return by_row(results, "Measure", ".2f")

@@ -1,38 +1,26 @@
-"""The peak memory and the CPU time of writing a table, as its rows grow tenfold."""
+"""The peak memory and the CPU time of writing a table, as its rows grow tenfold.
 
-import argparse
-import resource
-import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
+Each is one run of `treener convert` on a corpus's entries, repeated, with Python's start-up.
+"""
+
 from itertools import cycle, islice
-from pathlib import Path
 
-from runs import table
+from spacy_treener import write
 
-from spacy_treener import read, write
+from .harness import Bench, by_case
 
-
-def measure(corpus: Path, rows: int, suffix: str) -> list[str]:
-    entries = list(read(corpus))
-    with tempfile.TemporaryDirectory() as folder:
-        started = time.process_time()
-        write(islice(cycle(entries), rows), Path(folder, f"table{suffix}"), "table")
-        seconds = time.process_time() - started
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return [suffix, f"{rows:,}", f"{peak:.0f}", f"{seconds:.1f}"]
+CASES = ["dir-ocr"]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path, help="entries, which are repeated")
-    corpus, found = parser.parse_args().corpus, []
-    for suffix in (".csv", ".xlsx"):
-        for rows in (100_000, 1_000_000):
-            with ProcessPoolExecutor(1) as process:  # A peak is that of a whole process.
-                found.append(process.submit(measure, corpus, rows, suffix).result())
-    print(table(["Output", "Rows", "Peak MB", "Seconds"], found))
+def measure(bench: Bench, case: str) -> dict:
+    entries, folder, found = bench.corpus(case).read("dev"), bench.folder(), {}
+    for rows in bench.size([100_000, 1_000_000], [20]):
+        write(islice(cycle(entries), rows), source := folder / "entries.jsonl")
+        for suffix in ".csv", ".xlsx":
+            cost = bench.treener("convert", source, folder / f"table{suffix}", "--to", "table")
+            found[f"{rows:,} rows as {suffix}"] = {"peak": 1000 * cost.gigabytes, "time": cost.cpu}
+    return found
 
 
-if __name__ == "__main__":
-    main()
+def report(results: dict) -> str:
+    return by_case(*results.values(), {"peak:.0f": "Peak (MB)", "time": "Seconds"}, "Output")

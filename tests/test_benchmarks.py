@@ -6,11 +6,12 @@ import sys
 from importlib.util import find_spec
 
 import pytest
+import srsly
 from support import ROOT
 
 sys.path.insert(0, str(ROOT))
 
-from benchmarks.__main__ import main  # noqa: E402
+from benchmarks.__main__ import main, parser  # noqa: E402
 from benchmarks.harness import Bench, bench, pages, results, spread, timing  # noqa: E402
 from benchmarks.harness.results import Benchmark, names  # noqa: E402
 from spacy_treener import TreenerError  # noqa: E402
@@ -103,7 +104,8 @@ def test_a_model_is_trained_again_only_when_its_data_or_the_package_changes(tmp_
         assert len(calls) == count
 
 
-def test_runs_alternate_and_repeat_until_they_have_taken_long_enough():
+def test_runs_alternate_and_repeat_until_they_have_taken_long_enough(monkeypatch):
+    monkeypatch.setattr("gc.collect", int)
     order = []
     runs = {"a": lambda: order.append("a") or 2.0, "b": lambda: order.append("b") or 3.0}
     assert timing.alternate(runs, turns=2, seconds=3) == {"a": [2, 2], "b": [3, 3]}
@@ -111,5 +113,15 @@ def test_runs_alternate_and_repeat_until_they_have_taken_long_enough():
     assert spread([3, 1, 1.5]) == "1.50 (1.00 to 3.00)"
 
 
-def test_a_childs_time_is_counted():
-    assert timing.timed(timing.python, "-c", "sum(range(10**7))") > 0.03
+def test_a_child_has_its_own_peak_and_its_time_is_counted():
+    started = timing.cpu_seconds()
+    cost = timing.python("-c", "print(sum(range(10**7)), len(b'x' * 10**8))")
+    assert cost.output.split()[-1] == str(10**8) and 0.1 < cost.gigabytes < 0.13
+    assert timing.cpu_seconds() - started > 0.8 * cost.cpu > 0
+
+
+def test_the_workflows_name_benchmarks_and_options_that_exist():
+    commands = srsly.read_yaml(ROOT / "project.yml")["commands"]
+    lines = [line.split() for own in commands for line in own["script"] if "benchmarks" in line]
+    assert lines and all(words[:3] == ["python", "-m", "benchmarks"] for words in lines)
+    assert all(set(parser().parse_args(words[3:]).names) <= set(names()) for words in lines)

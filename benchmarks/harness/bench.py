@@ -1,11 +1,13 @@
 """What a benchmark is given: corpora, models that are trained once, and sizes for the demo."""
 
 import hashlib
+import io
 import json
 import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -17,8 +19,8 @@ import spacy
 from spacy.language import Language
 
 from spacy_treener import Document, TreenerError, read, score, write
-from spacy_treener.cli import app
 from spacy_treener.jobs.pipelines import predict
+from spacy_treener.jobs.presets import preset_path
 from spacy_treener.util.files import replacing
 
 from .timing import ROOT, Cost, alternate, python, timed
@@ -27,8 +29,12 @@ T = TypeVar("T")
 SPLITS = ("train", "dev", "test")
 #: The variable that names the folder in which training keeps an encoder's vectors of its texts.
 VECTORS = "TREENER_VECTOR_CACHE"
+CORPORA = "dir-clean", "dir-ocr", "hipe-fr", "hipe-de", "nerel", "litbank", "germeval"
 _DEMO_LINES = {"train": 30, "dev": 12, "test": 12}
-_DEMO_ENCODER_STEPS = {"epochs": 1, "min_steps": 5}
+_DEMO_TRAINING = {
+    **{f"treener_{name}": {"max_epochs": 2} for name in ("crf", "pcfg", "markers", "joint")},
+    "treener_encoder": {"epochs": 1, "min_steps": 5},
+}
 
 
 @dataclass(frozen=True)
@@ -145,13 +151,27 @@ class Bench:
         self, corpus: Corpus, preset: str = "accurate", *options: object, timing: bool = False
     ) -> Model:
         """What `treener train` makes of the corpus, with further options of that command."""
-        if preset.startswith("transformer"):
-            options += ("--encoder", self.encoder) if self.encoder else ()
-            for name, value in self.size({}, _DEMO_ENCODER_STEPS).items():
-                options += (f"--components.treener_encoder.training.{name}={value}",)
+        if self.encoder and preset.startswith("transformer"):
+            options += "--encoder", self.encoder
         options += ("--dev", corpus.dev) if corpus.dev else ()
-        options += ("--preset", preset) if preset else ()
+        if preset:
+            quick = (f"--{name}={value}" for name, value in self.quick(preset).items())
+            options = "--preset", preset, *quick, *options
         return self.model("train", corpus.train, "--lang", corpus.lang, *options, timing=timing)
+
+    def quick(self, preset: str) -> dict[str, int]:
+        """The overrides with which a preset trains on the demo."""
+        sections = self.size({}, spacy.util.load_config(preset_path(preset))["components"])
+        return {
+            f"components.{name}.training.{setting}": value
+            for name, section in sections.items()
+            for setting, value in _DEMO_TRAINING.get(name, {}).items()
+            if "training" in section
+        }
+
+    def distill(self, teacher: Model, raw: Path, corpus: Corpus, words: int = 1_000_000) -> Model:
+        gold = "--train", corpus.train, *self.size(("--dev", corpus.dev), ("--preset", "cascade"))
+        return self.model("distill", teacher.path, raw, *gold, "--max-words", words)
 
     def model(self, *command: object, timing: bool = False) -> Model:
         """The pipeline that a `treener` command writes to its `--output`.
@@ -160,28 +180,50 @@ class Bench:
         argument that is a Path. If its training time is reported, set `timing`, so that no
         encoded text comes from the cache.
         """
-        folder = self.cache / "models" / digest([digest(word) for word in command])
         timing = timing or not any("transformer" in str(word) for word in command)
-        if (record := folder / "cost.json").exists():
-            known = json.loads(record.read_bytes())
-            if self.stale or (known["code"] == _code() and known["timing"] >= timing):
-                return Model(folder / "model", *known["cost"])
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(folder, list(folder.glob("*"))) as fresh:
-            fresh.mkdir()
+
+        def make(path: Path) -> dict[str, Any]:
             vectors = {VECTORS: "" if timing else str(self.cache / "vectors")}
-            cost = self.treener(*command, "--output", fresh / "model", **vectors)
-            known = {"code": _code(), "timing": timing, "cost": [cost.cpu, cost.gigabytes]}
-            (fresh / record.name).write_text(json.dumps(known))
-        return Model(folder / "model", *known["cost"])
+            cost = self.treener(*command, "--output", path, **vectors)
+            return {"code": _code(), "timing": timing, "cost": [cost.cpu, cost.gigabytes]}
+
+        def is_current(record: dict[str, Any]) -> bool:
+            return self.stale or (record["code"] == _code() and record["timing"] >= timing)
+
+        path, record = self.cached(command, make, is_current)
+        return Model(path, *record["cost"])
+
+    def cached(
+        self,
+        key: Iterable[object],
+        make: Callable[[Path], dict[str, Any]],
+        is_current: Callable[[dict[str, Any]], bool] = lambda record: True,
+    ) -> tuple[Path, dict[str, Any]]:
+        """The path at which `make` has saved a model, and the record that it returned."""
+        folder = self.cache / "models" / digest([digest(word) for word in key])
+        record = folder / "cost.json"
+        if not record.exists() or not is_current(json.loads(record.read_bytes())):
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(folder, list(folder.glob("*"))) as fresh:
+                fresh.mkdir()
+                (fresh / record.name).write_text(json.dumps(make(fresh / "model")))
+        return folder / "model", json.loads(record.read_bytes())
 
     def treener(self, *command: object, **environment: str) -> Cost:
-        """Run a command in a fresh process. On the demo, starting one would be most of the time."""
+        code = self.size("cli.main()", "cli.app(standalone_mode=False)")
+        return self.script(f"from spacy_treener import cli; {code}", *command, **environment)
+
+    def script(self, code: str, *arguments: object, **environment: str) -> Cost:
+        """Run Python in a fresh process. On the demo, starting one would be most of the time."""
         if not self.demo:
-            return python("-m", "spacy_treener", *command, **environment)
-        with patch.dict(os.environ, environment):
-            seconds = timed(app, list(map(str, command)), standalone_mode=False)
-        return Cost(seconds, seconds)
+            return python("-c", code, *arguments, **environment)
+        with (
+            patch.dict(os.environ, environment),
+            patch.object(sys, "argv", ["-c", *map(str, arguments)]),
+            redirect_stdout(io.StringIO()) as output,
+        ):
+            seconds = timed(exec, code, {})
+        return Cost(seconds, seconds, output=output.getvalue())
 
     def alternate(
         self, runs: dict[str, Callable[[], float]], turns: int = 5, seconds: float = 3

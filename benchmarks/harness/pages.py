@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from spacy_treener import TreenerError
@@ -70,13 +71,13 @@ class _Page:
             return None
         for key in keys:
             value = value[int(key) if isinstance(value, list) else key]
-        return format(value, form) if form else figure(value)
+        return figure(median(value) if isinstance(value, list) else value, form or ",.1f")
 
     def _block(self, marker: str, old: str) -> str | None:
         name, _, part = marker.partition(".")
         benchmark = Benchmark(name)
         function, results = getattr(benchmark.module, part or "report"), benchmark.results()
-        is_by_hand = old.strip() and _CREDIT not in old and f"]({name}" not in old
+        is_by_hand = old.strip() and _CREDIT not in old and not old.strip().startswith("![")
         if not results or (is_by_hand and len(results) < len(benchmark.cases)):
             return None
         if part not in benchmark.functions("plot"):

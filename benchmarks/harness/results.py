@@ -30,8 +30,7 @@ Results = dict[str, Any]
 
 def names() -> list[str]:
     modules = pkgutil.iter_modules([str(ROOT / "benchmarks")])
-    found = [own.name for own in modules if not own.ispkg and not own.name.startswith("_")]
-    return [n for n in found if "\nCASES" in (ROOT / "benchmarks" / f"{n}.py").read_text("utf-8")]
+    return [own.name for own in modules if not own.ispkg and not own.name.startswith("_")]
 
 
 class Benchmark:

@@ -1,6 +1,7 @@
 """Figures as Markdown."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import median
 
 _TITLES = {
@@ -18,15 +19,20 @@ _TITLES = {
 }
 
 
-def title(corpus: str) -> str:
-    return _TITLES.get(corpus, corpus[:1].upper() + corpus[1:])
+def title(case: str) -> str:
+    """A case may have a remark after its corpus and a comma."""
+    corpus, comma, remark = case.partition(", ")
+    return _TITLES.get(corpus, corpus[:1].upper() + corpus[1:]) + comma + remark
 
 
 def figure(value: object, form: str = ",.1f") -> str:
-    """Text and whole numbers stay as they are, and None is an empty cell."""
+    """Text and whole numbers stay as they are, a list has its spread, and None is empty."""
+    if isinstance(value, list):
+        return spread(value, form)
     if value is None or isinstance(value, str):
         return value or ""
-    return f"{value:,}" if isinstance(value, int) else format(value, form)
+    text = f"{value:,}" if isinstance(value, int) else format(value, form)
+    return re.sub(r"^[-+](?=[0.]+$)", "", text)  # Zero has no sign.
 
 
 def spread(values: Sequence[float], form: str = ".2f") -> str:
@@ -39,3 +45,20 @@ def markdown(heading: Sequence[str], rows: Iterable[Iterable[object]], form: str
     """A table with names to the left and figures to the right."""
     lines = [heading, ["---", *["---:"] * (len(heading) - 1)], *rows]
     return "\n".join(f"| {' | '.join(figure(cell, form) for cell in line)} |" for line in lines)
+
+
+def by_case(results: Mapping[str, Mapping], columns: dict[str, str], corner: str = "Corpus") -> str:
+    """A row for each case. `columns` maps a figure's key, or `key:format`, to its heading."""
+    keys = [column.partition(":")[::2] for column in columns]
+    rows = (
+        [title(case), *(figure(own.get(key), form or ",.1f") for key, form in keys)]
+        for case, own in results.items()
+    )
+    return markdown([corner, *columns.values()], rows)
+
+
+def by_row(results: Mapping[str, Mapping], corner: str, form: str = ",.1f") -> str:
+    """A column for each case, and a row for each key of their figures."""
+    names = dict.fromkeys(name for own in results.values() for name in own)
+    rows = ([name, *(own.get(name) for own in results.values())] for name in names)
+    return markdown([corner, *map(title, results)], rows, form)

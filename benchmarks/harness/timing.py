@@ -13,6 +13,14 @@ from spacy_treener import TreenerError
 
 ROOT = Path(__file__).resolve().parents[2]
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")}
+# A child's peak memory starts at its parent's, so a small process stands between.
+_LAUNCHER = """
+import resource, subprocess, sys
+status = subprocess.run(sys.argv[1:]).returncode
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print("", used.ru_utime + used.ru_stime, used.ru_maxrss)
+sys.exit(status)
+"""
 
 
 class Cost(NamedTuple):
@@ -35,6 +43,13 @@ def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
         for _ in result:
             pass
     return max(cpu_seconds() - started, 1e-9)  # A coarse clock may not tick at all.
+
+
+def fresh_pass(load: Callable[[], Any], texts: Sequence[str], tokenised: bool = False) -> float:
+    """The seconds of `nlp.pipe`, in a pipeline loaded anew so that no cache knows the words."""
+    nlp = load()
+    nlp(texts[0][:100])
+    return timed(nlp.pipe, list(map(nlp.make_doc, texts)) if tokenised else texts)
 
 
 def alternate(
@@ -61,11 +76,15 @@ def ratios(numerators: Sequence[float], denominators: Sequence[float]) -> list[f
 def python(*arguments: object, executable: str = sys.executable, **environment: str) -> Cost:
     """Run Python on one thread, in the repository's root."""
     command, started = [executable, *map(str, arguments)], time.perf_counter()
-    variables = {**os.environ, **ONE_THREAD, **environment}
-    with subprocess.Popen(command, cwd=ROOT, env=variables, stdout=subprocess.PIPE) as child:
-        output = child.stdout.read().decode() if child.stdout else ""
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _LAUNCHER, *command],
+        cwd=ROOT,
+        env={**os.environ, **ONE_THREAD, **environment},
+        stdout=subprocess.PIPE,
+        encoding="utf-8",
+    )
+    if done.returncode:
         raise TreenerError(f"Failed: {' '.join(command)[:200]}")
-    peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - started, peak, output)
+    output, cpu, peak = done.stdout.rsplit(" ", 2)
+    gigabytes = float(peak) / (1e9 if sys.platform == "darwin" else 1e6)
+    return Cost(float(cpu), time.perf_counter() - started, gigabytes, output)

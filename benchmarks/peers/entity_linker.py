@@ -98,7 +98,6 @@ def predictions(linker, train, dev, test):
             nlp.update([examples[n] for n in batch], sgd=optimizer, drop=0.1)
         pairs = zip(pipe.predict(dev_docs), dev)
         right = np.mean([id == linker.register.id_of(m.ref) for id, m in pairs if m.ref])
-        print(f"entity_linker after {epoch} epochs: {100 * right:.1f} on dev", flush=True)
         if right > best[0]:
             best = right, pipe.predict(test_docs)
     return best[1]

@@ -1,6 +1,7 @@
 """spaCy's spancat and ner, in the stock configs of `spacy init config`."""
 
 import random
+import sys
 import time
 from collections.abc import Iterator
 from itertools import count
@@ -20,7 +21,6 @@ from spacy_treener.trees.document import set_group, token_nodes
 from spacy_treener.trees.nodes import Node
 
 from .corpus import KEY, TOKENIZER, blank, outermost, tokenised
-from .systems import use_numpy_blas
 
 PATIENCE = 4  # epochs
 THRESHOLDS = [step / 20 for step in range(1, 16)]
@@ -97,11 +97,10 @@ def train_in_bfloat16(nlp: Language) -> None:
 
 
 def train(
-    component: str, corpus: Path, model: Path, budget: float, encoder: str | None = None
+    component: str, corpus: Path, held: Path, model: Path, budget: float, encoder: str | None
 ) -> dict[str, Any]:
-    use_numpy_blas()
     fix_random_seed(0)
-    docs = tokenised(blank(), corpus, "train")
+    docs = tokenised(blank(), corpus)
     record: dict[str, Any] = {}
     config = stock_config(component, encoder)
     config["nlp"]["tokenizer"] = {"@tokenizers": TOKENIZER}
@@ -114,7 +113,7 @@ def train(
         settings["suggester"]["sizes"] = list(range(1, record["longest_ngram"] + 1))
         settings["threshold"] = THRESHOLDS[0]
     nlp = load_model_from_config(config, auto_fill=True)
-    docs, dev = tokenised(nlp, corpus, "train"), tokenised(nlp, corpus, "dev")
+    docs, dev = tokenised(nlp, corpus), tokenised(nlp, held)
 
     started = time.process_time()
     examples = [example(piece, component) for doc in docs for piece in pieces(doc)]
@@ -142,7 +141,7 @@ def train(
             optimizer.step_schedules()
         f1, threshold = dev_score(nlp, dev, component)
         seconds = time.process_time() - started
-        print(f"{corpus.name} {component}: epoch {epoch}, {seconds:.0f} s, dev F1 {f1:.4f}")
+        print(f"{component}: epoch {epoch}, {seconds:.0f} s, dev F {f1:.4f}", file=sys.stderr)
         if f1 > max(curve, default=-1.0):
             best = nlp.to_bytes(exclude=["vocab", "tokenizer"]), threshold
             record.update(dev_f=f1, best_epoch=epoch, seconds_to_best=seconds)

@@ -128,7 +128,7 @@ def induce(stretches: list[list[nltk.Tree]], labels: set[str]) -> nltk.PCFG:
 
 
 def train(corpus: Path, model: Path, budget: float) -> dict[str, Any]:
-    docs = tokenised(blank(), corpus, "train")
+    docs = tokenised(blank(), corpus)
     started = time.process_time()
     encoded = [encode(doc) for doc in docs]
     rows = [features([token.text for token in doc]) for doc in docs]

@@ -1,6 +1,6 @@
 """Tag TEI at random, and check with jing that what was valid stays valid.
 
-    python benchmarks/tei_validity.py tei_all.rng [LETTER.xml ...]
+    python tests/fuzz/tei_validity.py tei_all.rng [LETTER.xml ...]
 
 Besides the given files, it tags lines of markup that are drawn from the schema's content models.
 """

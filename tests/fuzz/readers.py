@@ -1,7 +1,7 @@
 """Feed damaged files to every reader: each must give documents or a TreenerError, and soon.
 
-    python benchmarks/fuzz_readers.py --seconds 120 [--readers brat hipe]
-    python benchmarks/fuzz_readers.py --scaling
+    python tests/fuzz/readers.py --seconds 120 [--readers brat hipe]
+    python tests/fuzz/readers.py --scaling
 
 Failing inputs are kept in a temporary folder, whose name is printed. Needs a Unix.
 """
@@ -34,7 +34,7 @@ from spacy_treener.formats.reading import taggable_format
 from spacy_treener.formats.source import Source
 from spacy_treener.trees.nodes import nest
 
-SAMPLES = Path(__file__).parent.parent / "tests" / "formats" / "samples"
+SAMPLES = Path(__file__).parent.parent / "formats" / "samples"
 PIECES = [
     *(bytes([byte]) for byte in b"\t\n\r \"',;|+#()[]{}<>&\\-_=.*0\x00\xff\xe9"),
     *b'B- I- O -1 99999999999 1e999 null true [] {} "" </a> <a> <!-- &#0; -DOCSTART-'.split(),

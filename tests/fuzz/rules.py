@@ -1,6 +1,6 @@
 """Fuzz the loaders of rules, lexicons and mined rules. Not run in CI.
 
-    python benchmarks/fuzz_rules.py [--seconds 60] [--seed 0]
+    python tests/fuzz/rules.py [--seconds 60] [--seed 0]
 
 Every damaged file must be refused with a one-line TreenerError, or else load, tag a text with a
 well-formed tree, and save. Half the cases damage bytes; half are random rules in sound syntax.
