@@ -1,5 +1,6 @@
 """The tutorial works as written, the Python examples run, and links and options exist."""
 
+import csv
 import re
 import shlex
 import shutil
@@ -47,6 +48,13 @@ def test_the_tutorial_gives_the_table_that_it_shows(after_tutorial):
     for expected, row in zip(shown.splitlines(), written.splitlines()):
         assert row.rpartition(",")[0] == expected.rpartition(",")[0]  # Scores vary by machine.
     assert "Peter Lang" in written
+
+
+def test_the_tutorial_ends_in_the_linked_table_that_it_shows(after_tutorial):
+    lines = re.findall(r"^\|(.*)\|$", PAGES[TUTORIAL].read_text(encoding="utf-8"), re.M)
+    columns, _, *shown = ([cell.strip() for cell in line.split("|")] for line in lines)
+    with (after_tutorial / "linked.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert [[row[name] for name in columns] for row in csv.DictReader(file)] == shown
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks_in(page, "python")])
