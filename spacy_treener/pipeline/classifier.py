@@ -8,17 +8,21 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..models.classifier.model import METHODS, Classifier, ClassifierSchedule, phrases
-from ..training.classifier import ClassifierEstimator
+from ..models.classifier.model import METHODS, Classifier, ClassifierSchedule
+from ..models.scores import Threshold
+from ..training.classifier import BUILDER, ClassifierEstimator
 from ..trees.attributes import get_attributes
 from ..trees.document import token_nodes
-from ..trees.nodes import Node, components, preorder
+from ..trees.nodes import Node, components
 from ..util.settings import overridden, require
+from .component import Component
 from .feature_based import FeatureBasedComponent
+from .pcfg import TreeBuilder
+from .scoring import Scoring
 from .writing import Predictions, warn_of_missing_inputs
 
 
-class SpanClassifier(FeatureBasedComponent):
+class SpanClassifier(Scoring, FeatureBasedComponent):
     """The `treener_classifier` component, which labels spans or refines their labels.
 
     The factory `make_classifier` explains the settings.
@@ -41,45 +45,31 @@ class SpanClassifier(FeatureBasedComponent):
         features: dict[str, Any],
         training: dict[str, Any],
         scorer: Callable[..., Any] | None,
+        threshold: Threshold,
+        precision: float | None,
     ) -> None:
         super().__init__(nlp, name, scorer, features)
+        self._set_thresholds(threshold, precision)
         require(method in METHODS, "method", f"one of {', '.join(METHODS)}")
         self.spans_key, self.input_key = spans_key, input_key or spans_key
         self.components_key, self.annotate_ents = components_key, annotate_ents
         self._method, self._refine, self._features.has_view = method, refine, True
         self._schedule = overridden(ClassifierSchedule(), training, "training")
 
-    def predict(self, docs: Sequence[Doc]) -> list[list[Node]]:
+    def predict(self, docs: Sequence[Doc], threshold: Threshold = None) -> list[list[Node]]:
         """Label the spans of `input_key` without changing the Docs.
 
         Args:
             docs: A batch of Docs.
+            threshold: The threshold for these Docs, in place of the component's.
 
         Returns:
             For each Doc, its nodes with token offsets and their new labels, parents first.
         """
         model: Classifier = self._trained()
         warn_of_missing_inputs(self.name, model.extractor, docs[0])
-        tokens = model.extractor.read(docs)
-        groups = [phrases(self._input(doc), model.refines) for doc in docs]
-        spans = [
-            span for text, group in enumerate(groups) for span in tokens.from_doc(text, list(group))
-        ]
-        # Without its white space a span may be empty, or sort before the one that held it.
-        worded = preorder(dict.fromkeys(span for span in spans if span.start < span.end))
-        verdicts = dict(zip(worded, model.classify(tokens, worded)))
-        in_order, predictions = iter(spans), []
-        for group in groups:
-            nodes = []
-            for given in group.values():
-                verdict, (start, end, _, score) = verdicts.get(next(in_order)), given[0]
-                if verdict is None:
-                    nodes += given
-                else:
-                    score = verdict.probability * (1.0 if score is None else score)
-                    nodes += [Node(start, end, label, score) for label in verdict.labels]
-            predictions.append(nodes)
-        return predictions
+        trees = model.relabelled(docs, list(map(self._input, docs)))
+        return [self._scored(tree, threshold) for tree in trees]
 
     def _input(self, doc: Doc) -> list[Node]:
         if self.input_key in doc.spans:
@@ -121,6 +111,11 @@ class SpanClassifier(FeatureBasedComponent):
 
     def _revises(self) -> Sequence[str]:
         return [self.input_key, self.components_key]
+
+    def _upstream(self) -> dict[str, Component]:
+        builders = (pipe for pipe in self._neighbours().earlier if isinstance(pipe, TreeBuilder))
+        finders = [pipe for pipe in builders if pipe.spans_key == self.input_key]
+        return {BUILDER: finders[-1]} if finders else {}
 
     def _estimator(self) -> ClassifierEstimator:
         settings = self._method, self._refine, self._schedule

@@ -104,6 +104,9 @@ class Component(PipelineMember):
     def _resolve_settings(self) -> None:
         """Resolve the settings that depend on other components, before training from scratch."""
 
+    def _finish(self, training: Training) -> None:
+        """Learn what it needs beside the model, after training from scratch."""
+
     def _requires(self) -> list[str]:
         """What it needs of a Doc under these settings, in the terms of `nlp.analyze_pipes`."""
         return []
@@ -247,7 +250,7 @@ class Component(PipelineMember):
             get_examples: A function that returns the training Examples.
             nlp: The pipeline that the component is in.
             dev: A list of Examples for early stopping and calibration. By default, the config's dev
-                corpus, or else a held-out tenth of the training set.
+                corpus, or else held-out parts of the training set.
             labels: Labels to pass to `add_label`, such as those that `spacy init labels` writes.
         """
         self._prepare(nlp, labels)
@@ -298,11 +301,13 @@ class Component(PipelineMember):
         for pipe in upstream.values():
             pipe._train_if_waiting()
         data = self._prepared(read)
-        earlier = {key: pipe._training_on(data) for key, pipe in upstream.items()}
+        earlier = {key: own for key, pipe in upstream.items() if (own := pipe._training_on(data))}
         training = Training(self._estimator(), data, earlier)
         self._model, self._labels = training.run(history.origin), data.train.labels
         self._history, self._is_waiting = history, False
         history.fitted(data)
+        if history.origin is None:
+            self._finish(training)
         later = (pipe for pipe in self._neighbours().later if isinstance(pipe, Component))
         is_needed = any(self in pipe._upstream().values() for pipe in later)
         self._read, self._training = ((request, read), training) if is_needed else (None, None)
@@ -319,7 +324,7 @@ class Component(PipelineMember):
             read.prepared[key] = read._replace(train=train, dev=dev, prepared={})
         return read.prepared[key]
 
-    def _training_on(self, data: Corpora) -> Training:
+    def _training_on(self, data: Corpora) -> Training | None:
         """Return this model's training run, for a later component to build on.
 
         The cached run is handed over and forgotten, so that its memory can be freed.

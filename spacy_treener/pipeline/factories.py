@@ -16,6 +16,7 @@ from . import scorer as _registers_the_scorer  # noqa: F401
 
 # Null means "as on the other component of the pair, or else the default".
 _SHARED = dict.fromkeys(["spans_key", "components_key", "representation", "label_depth"])
+_THRESHOLDS = dict.fromkeys(["threshold", "precision"])
 _TREES = ["doc.spans", "doc._.tree"]
 TREE_SCORER = {"@scorers": "treener.tree_scorer.v1"}
 TREE_SCORES = {"spans_sc_f": 1.0, "spans_sc_p": 0.0, "spans_sc_r": 0.0, "spans_sc_ser": 0.0}
@@ -119,7 +120,7 @@ def make_crf(
         **_SHARED,
         "decoder": "scored",
         "scale": 0.3,
-        "threshold": None,
+        **_THRESHOLDS,
         "constraints_key": None,
         "sources": [],
         "advice": {},
@@ -140,7 +141,7 @@ def make_pcfg(
     label_depth: int | None,
     decoder: str,
     scale: float,
-    threshold: float | None,
+    threshold: float | dict[str, float] | None,
     constraints_key: str | None,
     annotate_ents: bool,
     training: dict[str, Any],
@@ -149,6 +150,7 @@ def make_pcfg(
     advice: dict[str, Any],
     sources: list[str],
     partial: bool = False,
+    precision: float | None = None,
 ) -> Pipe:
     """Make `treener_pcfg`, which builds entity trees from `treener_crf` and other sources.
 
@@ -161,14 +163,14 @@ def make_pcfg(
     PCFG then has nothing to parse, and the span CRF reads the whole text. Training calibrates each
     choice of sources, so that any of them can be disabled later.
 
-    | `decoder` | The tree is | A node's score is |
+    | `decoder` | The tree is | A node's score is calibrated from |
     |---|---|---|
     | `best-path` | The PCFG's best parse of the CRF's best path | See below |
     | `joint` | The best under CRF and PCFG together, over the lattice | Its posterior probability |
-    | `posterior` | The best set of nodes by those posteriors | Calibrated on dev |
-    | `scored` | The best set of nodes by those and the span CRF's | Calibrated on dev |
+    | `posterior` | The best set of nodes by those posteriors | Those, and other mentions |
+    | `scored` | The best set of nodes by those and the span CRF's | Both, and other mentions |
 
-    Under `best-path`, a node's score is its posterior probability under the PCFG, multiplied by the
+    Under `best-path`, it is the node's posterior probability under the PCFG, multiplied by the
     CRF's probability for the least likely segment in the node.
 
     You may edit the components group between the CRF and this component. Spans that you add are
@@ -191,9 +193,11 @@ def make_pcfg(
             config={"components.treener_pcfg.decoder": "joint"})`.
         scale: The exponent on the PCFG's probability when it is multiplied by the CRF's. The
             `best-path` decoder ignores it. Default: `0.3`.
-        threshold: The `posterior` and `scored` decoders keep the nodes whose probability is above
-            this. Raise it for precision, and lower it for recall. By default it is chosen on the
-            dev set.
+        threshold: A node is kept if its score is above this. Raise it for precision, and lower it
+            for recall. It may be given by label, as in `{"pers": 0.9, "*": 0.5}`, where `pers`
+            also covers `pers.ind`, and `*` covers all other labels. The `posterior` and `scored`
+            decoders find the best tree of such nodes, and by default use the threshold with the
+            best F on held-out text. The other two only drop nodes from their tree.
         constraints_key: A span group whose spans must appear in the tree. No node crosses them.
             Default: `null`.
         annotate_ents: Whether to also set the top-level nodes as `doc.ents`. Earlier entities that
@@ -207,9 +211,9 @@ def make_pcfg(
             model knows adds its group's weight, times its own score if it has one, to that node's
             log odds. A node that no model proposed starts at -6. A `null` weight is fitted in
             training and multiplied by each label's precision on the training set. It is fitted on
-            the dev set, or on the held-out tenth, or else by three-fold cross-validation. Give a
-            number for a model that was trained on the same texts, because it would seem better than
-            it is. Scores are not calibrated again after advice. Default: `{}`.
+            held-out text. Give a number for a model that was trained on the same texts, because it
+            would seem better than it is. Scores are not calibrated again after advice. Default:
+            `{}`.
         sources: Span groups, such as a spancat's, whose scored spans the `posterior` and `scored`
             decoders stack with their own models' nodes. How far to trust each source is learned on
             the dev set, so use one that the source was not trained on. A Doc that lacks the groups
@@ -217,6 +221,9 @@ def make_pcfg(
             without being listed. Default: `[]`.
         partial: As for `treener_crf`. Set on either, it holds for the whole pipeline. Default:
             `false`.
+        precision: If set, training raises each label's threshold until that label has this
+            precision on held-out text, and says what recall is left. `threshold` overrides the
+            result. Default: `null`.
 
     Returns:
         An untrained `TreeBuilder`.
@@ -350,6 +357,7 @@ def make_patterns(
         "features": {},
         "training": {},
         "scorer": TREE_SCORER,
+        **_THRESHOLDS,
     },
     default_score_weights=TREE_SCORES,  # type: ignore[arg-type]
 )
@@ -366,6 +374,8 @@ def make_markers(
     features: dict[str, Any],
     training: dict[str, Any],
     scorer: Callable | None,
+    threshold: float | dict[str, float] | None = None,
+    precision: float | None = None,
 ) -> Pipe:
     """Make `treener_markers`, which builds trees by predicting the tags between words.
 
@@ -394,6 +404,10 @@ def make_markers(
         training: The training schedule. See `MarkerSchedule`.
         scorer: The scoring function for `spacy train` and `spacy evaluate`. Default:
             `treener.tree_scorer.v1`.
+        threshold: Nodes that score no more than this are dropped. It may be given by label, as for
+            `treener_pcfg`. Default: `null`.
+        precision: The precision for which training chooses thresholds, as for `treener_pcfg`.
+            Default: `null`.
 
     Returns:
         An untrained `MarkerAnnotator`.
@@ -424,6 +438,7 @@ def make_markers(
         "features": {},
         "training": {},
         "scorer": TREE_SCORER,
+        **_THRESHOLDS,
     },
     default_score_weights=TREE_SCORES,  # type: ignore[arg-type]
 )
@@ -439,6 +454,8 @@ def make_classifier(
     features: dict[str, Any],
     training: dict[str, Any],
     scorer: Callable | None,
+    threshold: float | dict[str, float] | None = None,
+    precision: float | None = None,
 ) -> Pipe:
     """Make `treener_classifier`, which labels spans that another component has found.
 
@@ -465,6 +482,10 @@ def make_classifier(
         training: The training schedule of the logistic regression. See `ClassifierSchedule`.
         scorer: The scoring function for `spacy train` and `spacy evaluate`. Default:
             `treener.tree_scorer.v1`.
+        threshold: Nodes that score no more than this are dropped. It may be given by label, as for
+            `treener_pcfg`. Default: `null`.
+        precision: The precision for which training chooses thresholds, as for `treener_pcfg`.
+            Default: `null`.
 
     Returns:
         An untrained `SpanClassifier`.
@@ -494,6 +515,7 @@ def make_classifier(
         "features": {},
         "training": {},
         "scorer": TREE_SCORER,
+        **_THRESHOLDS,
     },
     default_score_weights=TREE_SCORES,  # type: ignore[arg-type]
 )
@@ -507,6 +529,8 @@ def make_joint(
     features: dict[str, Any],
     training: dict[str, Any],
     scorer: Callable | None,
+    threshold: float | dict[str, float] | None = None,
+    precision: float | None = None,
 ) -> Pipe:
     """Make `treener_joint`, which finds a sentence's phrases and its entities in one parse.
 
@@ -530,6 +554,10 @@ def make_joint(
         training: The training schedule of the parser. See `JointSchedule`.
         scorer: The scoring function for `spacy train` and `spacy evaluate`. Default:
             `treener.tree_scorer.v1`.
+        threshold: Nodes that score no more than this are dropped. It may be given by label, as for
+            `treener_pcfg`. Default: `null`.
+        precision: The precision for which training chooses thresholds, as for `treener_pcfg`.
+            Default: `null`.
 
     Returns:
         An untrained `JointParser`.

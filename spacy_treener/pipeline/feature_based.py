@@ -37,7 +37,7 @@ class FeatureBasedComponent(Component):
             get_examples: A function that returns the training Examples.
             nlp: The pipeline that the component is in.
             dev: A list of Examples for early stopping and calibration. By default, the config's dev
-                corpus, or else a held-out tenth of the training set.
+                corpus, or else held-out parts of the training set.
             labels: Labels to pass to `add_label`, such as those that `spacy init labels` writes.
             unlabelled: The path of raw text from which to learn word clusters.
         """

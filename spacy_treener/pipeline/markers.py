@@ -13,18 +13,20 @@ from ..models.rules.markers.model import MarkerModel
 from ..models.rules.markers.training import MarkerSchedule
 from ..models.rules.mined.mining import MiningSettings
 from ..models.rules.mined.patterns import Patterns
+from ..models.scores import Threshold
 from ..training.corpora import ExampleReader
 from ..training.features import Features
+from ..training.procedure import Training
 from ..training.rules import MarkerEstimator
 from ..trees.nodes import Node
 from ..util.settings import overridden, require
-from .component import Component
 from .patterns import MarkerProposer
 from .rule_files import load_patterns, warn_of_missing_levels
+from .scoring import Scoring
 from .writing import Predictions, warn_of_missing_inputs
 
 
-class MarkerAnnotator(Component):
+class MarkerAnnotator(Scoring):
     """The `treener_markers` component, which builds trees from opening and closing markers.
 
     The factory `make_markers` explains the settings.
@@ -48,8 +50,11 @@ class MarkerAnnotator(Component):
         features: dict[str, Any],
         training: dict[str, Any],
         scorer: Callable[..., Any] | None,
+        threshold: Threshold,
+        precision: float | None,
     ) -> None:
         super().__init__(nlp, name, scorer)
+        self._set_thresholds(threshold, precision)
         require(label_depth is None or label_depth >= 0, "label_depth", "0 or more")
         self.spans_key, self.lexicon_key, self.label_depth = spans_key, lexicon_key, label_depth
         self.advice_key = advice_key
@@ -59,11 +64,23 @@ class MarkerAnnotator(Component):
         self._schedule = overridden(MarkerSchedule(), training, "training")
         self._given: Patterns | None = None
 
-    def predict(self, docs: Sequence[Doc]) -> tuple[Tokens, list[Node]]:
+    def predict(
+        self, docs: Sequence[Doc], threshold: Threshold = None
+    ) -> tuple[Tokens, list[Node]]:
+        """Build the trees without changing the Docs.
+
+        Args:
+            docs: A batch of Docs.
+            threshold: The threshold for these Docs, in place of the component's.
+
+        Returns:
+            The predictions, to pass to `set_annotations`.
+        """
         model: MarkerModel = self._trained()
         warn_of_missing_inputs(self.name, model.clues.extractor, docs[0])
         warn_of_missing_levels(self.name, model.clues.patterns.kinds, docs[0], self.lexicon_key)
-        return model.predict(docs, self.lexicon_key)
+        tokens, nodes = model.predict(docs, self.lexicon_key)
+        return tokens, self._scored(nodes, threshold)
 
     def set_annotations(self, docs: Sequence[Doc], predictions: tuple[Tokens, list[Node]]) -> None:
         found = Predictions.of_nodes(*predictions)
@@ -87,7 +104,7 @@ class MarkerAnnotator(Component):
             get_examples: A function that returns the training Examples.
             nlp: The pipeline that the component is in.
             dev: A list of Examples for early stopping and calibration. By default, the config's dev
-                corpus, or else a held-out tenth of the training set.
+                corpus, or else held-out parts of the training set.
             labels: Labels to pass to `add_label`, such as those that `spacy init labels` writes.
             patterns: A file of rules such as `treener mine` writes, to use instead of mining.
         """
@@ -99,6 +116,10 @@ class MarkerAnnotator(Component):
         if self.advice_key is not None and (final := self._final_model()):
             self.spans_key, self.label_depth = final.spans_key, final.label_depth
         return super()._reader()
+
+    def _finish(self, training: Training) -> None:
+        if self.advice_key is None:  # The weight of advice is meant for the scores as they are.
+            super()._finish(training)
 
     def _estimator(self) -> MarkerEstimator:
         given, earlier = self._given, self._neighbours().earlier

@@ -15,9 +15,13 @@ from ..models.crf.tagger import Signature, Tagged
 from ..models.decoding.builder import Builder
 from ..models.decoding.inputs import DecoderInput
 from ..models.decoding.settings import DECODERS, PCFG, SPAN_CRF, Decoding
+from ..models.decoding.stacking import Stacking
 from ..models.pruning import TreePruning
+from ..models.scores import OTHERS, Threshold
 from ..models.span_crf.training import SpanCrfSchedule
 from ..training.builder import CRF, BuilderEstimator
+from ..training.corpora import Corpora
+from ..training.procedure import Training
 from ..trees.attributes import get_attributes
 from ..trees.nodes import Node, nest
 from ..trees.representations import get_representation
@@ -27,6 +31,7 @@ from .component import Component
 from .inputs import InputReader, is_left_over
 from .lattices import fast_pass, write_components
 from .pairing import Paired
+from .scoring import Scoring
 from .writing import Prediction, Predictions
 
 if TYPE_CHECKING:
@@ -39,7 +44,7 @@ if TYPE_CHECKING:
 _KNOWN_LABELS = 0.9
 
 
-class TreeBuilder(Paired):
+class TreeBuilder(Scoring, Paired):
     """The `treener_pcfg` component, which builds the trees.
 
     The factory `make_pcfg` explains the settings.
@@ -55,7 +60,8 @@ class TreeBuilder(Paired):
         *,
         decoder: str,
         scale: float,
-        threshold: float | None,
+        threshold: Threshold,
+        precision: float | None,
         constraints_key: str | None,
         sources: list[str],
         advice: dict[str, Any],
@@ -76,7 +82,7 @@ class TreeBuilder(Paired):
             require(weight is None or is_number, f"advice.{key}", "null, or 0 or more")
         limits = overridden(TreePruning(), pruning, "pruning")
         self._decoding = Decoding(decoder, scale, None, limits)
-        self.threshold = threshold
+        self._set_thresholds(threshold, precision)
         self.constraints_key, self.annotate_ents = constraints_key, annotate_ents
         self._listed_sources, self._advice = list(sources), dict(advice)
         # The sources that it was trained or loaded with. It may be in two pipelines at once.
@@ -85,26 +91,27 @@ class TreeBuilder(Paired):
         self._schedule = overridden(SpanCrfSchedule(), training, "training")
 
     @property
-    def threshold(self) -> float | None:
-        """The probability above which a node is kept. It can be assigned, from 0 to 1.
+    def _stacks(self) -> bool:
+        return self._decoding.stacks
 
-        Unless it has been set, it is the one that was chosen in training. The `best-path` and
-        `joint` decoders do not use it.
-        """
-        self._train_if_waiting()
-        if self._decoding.threshold is not None or not (self._model and self._decoding.stacks):
-            return self._decoding.threshold
+    def _expected_stacking(self) -> Stacking:
         crf, sources = self._partner(), self._expected_sources()
         has_components = not sources or (crf is not None and self._is_enabled(crf))
-        return self._model.stacking(self._decoding.sources(sources, has_components)).threshold
+        return self._model.stacking(self._decoding.sources(sources, has_components))
 
-    @threshold.setter
-    def threshold(self, value: float | None) -> None:
-        self._decoding = self._with_threshold(value)
+    @property
+    def _is_calibrated(self) -> bool:
+        return self._expected_stacking().is_fitted if self._stacks else super()._is_calibrated
 
-    def _with_threshold(self, value: float | None) -> Decoding:
-        require(value is None or 0 <= value <= 1, "threshold", "between 0 and 1")
-        return self._decoding._replace(threshold=value)
+    def _trained_threshold(self) -> Threshold:
+        if not (self._model and self._stacks):
+            return self._chosen
+        own = self._expected_stacking().threshold
+        return {OTHERS: own, **self._chosen} if self._chosen else own
+
+    def _with_threshold(self, given: Threshold = None) -> Decoding:
+        thresholds = self._thresholds(self._trained().nesting.labels, given)
+        return self._decoding._replace(thresholds=thresholds)
 
     @property
     def grammar(self) -> "nltk.PCFG":
@@ -114,7 +121,7 @@ class TreeBuilder(Paired):
     def predict(
         self,
         docs: Sequence[Doc],
-        threshold: float | None = None,
+        threshold: Threshold = None,
         constraints_key: str | None = None,
     ) -> Sequence[Prediction]:
         """Build the trees without changing the Docs.
@@ -132,7 +139,7 @@ class TreeBuilder(Paired):
             For each Doc, its nodes as (start token, end token, label) with parents first, and their
                 scores.
         """
-        decoding = self._decoding if threshold is None else self._with_threshold(threshold)
+        decoding = self._with_threshold(threshold)
         reader, predictions = self._input_reader(constraints_key), dict[int, Prediction]()
         for which, given in reader.read(docs):
             early = fast_pass(docs) if decoding.stacks else None
@@ -161,6 +168,9 @@ class TreeBuilder(Paired):
                 stacklevel=1,
             )
         spans, nesting = model.build(given, decoding), model.nesting
+        if not decoding.stacks:
+            scores, is_kept = self._kept(spans.score, spans.label, decoding.thresholds)
+            spans = spans._replace(score=scores).take(is_kept)
         if not given.hard.required:
             return Predictions.of(given.tokens, spans, nesting.labels)
         nodes = [Node(start, end, nesting.labels[n], p) for start, end, n, p in spans.rows()]
@@ -230,7 +240,7 @@ class TreeBuilder(Paired):
             if is_needed or ((key == CRF or key not in twin.spans) and self._is_enabled(pipe)):
                 twin = pipe(twin)
         ((_, given),) = reader.read([twin])
-        trees = islice(reader.builder.k_best(given, self._decoding), k)
+        trees = islice(reader.builder.k_best(given, self._with_threshold()), k)
         found = ((Predictions.of_nodes(given.tokens, nodes)[0], score) for score, nodes in trees)
         return [
             tree_from_nodes(
@@ -340,10 +350,14 @@ class TreeBuilder(Paired):
         return crf._feeds_on(earlier) if crf else not isinstance(earlier, Paired)
 
     def _estimator(self) -> BuilderEstimator:
-        fitted = [key for key, weight in self._advice.items() if weight is None]
         settings = get_representation(self.representation), self._decoding, self._schedule
-        inputs = self._partner() is not None, self._sources(), fitted
+        inputs = self._partner() is not None, self._sources(), self._advice
         return BuilderEstimator(self.name, self._seed(), *settings, *inputs)
+
+    def _training_on(self, data: Corpora) -> Training | None:
+        """A later component's examples may have other labels, so it is never fitted on those."""
+        own = self._training
+        return own if own and super()._training_on(data) is own else None
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
         """Load a model that `to_disk` saved, and check that it suits the CRF before it.

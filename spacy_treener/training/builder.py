@@ -1,12 +1,14 @@
 """The estimator of the tree builder: its PCFG, its span CRF, its stacking and its advice."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations
 
 import numpy as np
 
 from ..kernels.linear.schedule import Trained
+from ..kernels.spans import Spans
 from ..models.decoding.advice import DEFAULT_WEIGHT, precisions, soft_constraints
 from ..models.decoding.builder import Builder
 from ..models.decoding.inputs import DecoderInput
@@ -19,10 +21,11 @@ from ..models.features.view import View
 from ..models.nesting import Nesting, parameters_of
 from ..models.pcfg.model import Pcfg
 from ..models.span_crf.training import SpanCrfSchedule, train_span_crf
+from ..trees.nodes import Node
 from ..trees.representations import Representation
 from ..util.maths import f_score
 from ..util.progress import say
-from .examples import Annotated
+from .examples import Annotated, by_doc
 from .features import Features
 from .procedure import Estimator, Fitted, Fold
 
@@ -38,9 +41,10 @@ class BuilderEstimator(Estimator):
     decoding: Decoding
     schedule: SpanCrfSchedule
     has_crf: bool
-    #: The span groups that are sources of nodes, and those whose advice is to be weighed.
+    #: The span groups that are sources of nodes.
     sources: Sequence[str]
-    advice: Sequence[str]
+    #: Those that give advice, with their weights. One that is None is to be fitted.
+    advice: Mapping[str, float | None]
     takes_steps = True
 
     @property
@@ -61,13 +65,6 @@ class BuilderEstimator(Estimator):
             builder.stackings = start.stackings
             for key, own in start.advice.items():
                 builder.advice[key] = {label: own.get(label, 0.0) for label in fold.train.labels}
-        elif fold.tuned:
-            builder.stackings = fold.tuned.model.stackings
-        elif fold.dev and dev and self.needs_dev:
-            batch = self._input(builder, fold.earlier, fold.dev, dev)
-            builder.stackings = list(self._stackings(builder, batch, dev))
-            chosen = builder.stacking(batch.sources(self.decoding)).threshold
-            say(f"{self.name}: chose the threshold {chosen} on dev")
         return Trained(builder, epochs)
 
     def _reading(self, fold: Fold) -> tuple[Extractor | None, View]:
@@ -91,9 +88,10 @@ class BuilderEstimator(Estimator):
             say(f"{self.name} EM iteration {iteration}  log-likelihood {likelihood:,.1f}")
         return Builder(pcfg, Nesting(labels, chain(seen, *parameters_of(train.nodes))))
 
-    def _input(
-        self, builder: Builder, earlier: Mapping[str, Fitted], texts: Annotated, data: Dataset
-    ) -> DecoderInput:
+    def _input(self, fitted: Fitted, texts: Annotated) -> tuple[DecoderInput, Dataset]:
+        builder, earlier = fitted.model, fitted.earlier
+        reader = builder.extractor or builder.view
+        data = Dataset.of(reader, texts.docs, texts.trees, training=False)
         proposed = {}
         for key in self.sources:
             if source := earlier.get(key):
@@ -102,41 +100,77 @@ class BuilderEstimator(Estimator):
             else:
                 proposed[key] = data.tokens.group(texts.docs, key)
         tagged = earlier[CRF].model.tag(texts.docs) if self.has_crf else None
-        return DecoderInput.of(data.tokens, tagged, proposed, builder.nesting.numbers)
+        return DecoderInput.of(data.tokens, tagged, proposed, builder.nesting.numbers), data
 
-    def _stackings(self, builder: Builder, batch: DecoderInput, dev: Dataset) -> Iterator[Stacking]:
+    def predict(self, fitted: Fitted, texts: Annotated) -> list[list[Node]]:
+        builder, (batch, _) = fitted.model, self._input(fitted, texts)
+        labels, numbers = builder.nesting.labels, builder.nesting.numbers
+        soft = [Spans.of()]
+        for key, weight in self.advice.items():
+            weights = dict.fromkeys(labels, weight) if weight else builder.advice.get(key, {})
+            soft.append(soft_constraints(batch.tokens.group(texts.docs, key), weights, numbers))
+        rows = builder.build(replace(batch, soft=Spans.joined(soft)), self.decoding).rows()
+        return by_doc(batch.tokens, [Node(start, end, labels[n], p) for start, end, n, p in rows])
+
+    def finish(self, model: Builder, train: Annotated, folds: Callable[[], list[Fitted]]) -> None:
+        """Fit the stacking and the weights of advice, and give them to the folds' models too."""
+        if not self.decoding.stacks:
+            return
+        held = folds() if self.needs_dev else []
+        inputs = [(own.model, *self._input(own, own.unseen)) for own in held if own.unseen]
+        model.stackings = list(self._stackings(inputs)) if inputs else []
+        for fold in held:
+            fold.model.stackings, fold.model.advice = model.stackings, model.advice
+        if inputs:
+            chosen = model.stacking(inputs[0][1].sources(self.decoding)).threshold
+            say(f"{self.name}: calibrated the scores on held-out text; the threshold is {chosen}")
+        self._weigh_advice(model, train, held)
+
+    def _stackings(self, inputs: list[tuple[Builder, DecoderInput, Dataset]]) -> Iterator[Stacking]:
         """Fit a stacking for each decoder, and for each choice of sources that may be left on."""
-        gold, least = dev.numbered(builder.nesting.numbers), self.decoding.pruning.min_node
-        for key, spans in batch.proposals.items():
-            if gold.isdisjoint(row[:3] for row in spans.rows()):
-                say(f"{self.name}: the source {key!r} finds no node of dev: is it trained?")
-        inputs = [batch, *[replace(batch, tagged=None)] * (self.has_crf and bool(self.sources))]
-        for given in inputs:
+        cases, useless, total = defaultdict(list), set(self.sources), 0
+        for builder, batch, data in inputs:
+            gold = data.numbered(builder.nesting.numbers)
+            total += len(gold)
+            for key, spans in batch.proposals.items():
+                useless -= set() if gold.isdisjoint(row[:3] for row in spans.rows()) else {key}
+            for sources, nodes, features in self._candidates(builder, batch):
+                correct = np.array([row[:3] in gold for row in nodes.rows()], np.bool_)
+                cases[sources].append((features, correct))
+        for key in sorted(useless):
+            say(f"{self.name}: the source {key!r} finds no node of held-out text: is it trained?")
+        for sources, own in cases.items():
+            yield Stacking.even(sources).fitted(*map(np.concatenate, zip(*own)), total)  # type: ignore[call-arg]
+
+    def _candidates(
+        self, builder: Builder, batch: DecoderInput
+    ) -> Iterator[tuple[tuple[str, ...], Spans, np.ndarray]]:
+        """For each choice of sources, their names, their nodes, and the nodes' features."""
+        least = self.decoding.pruning.min_node
+        for given in batch, *[replace(batch, tagged=None)] * (self.has_crf and bool(self.sources)):
             for decoder in OWN_SOURCES if builder.span_crf else ["posterior"]:
                 own = builder.own_marginals(given, self.decoding._replace(decoder=decoder))
                 for others in _subsets(self.sources)[0 if own else 1 :]:
                     even = Stacking.even([*own, *others])
-                    nodes, features = even.featurise(batch.tokens, own | batch.proposals, least)
-                    correct = np.array([row[:3] in gold for row in nodes.rows()], np.bool_)
-                    yield even.fitted(features, correct, len(gold))
+                    yield even.sources, *even.featurise(batch.tokens, own | batch.proposals, least)
 
-    def finish(self, model: Builder, train: Annotated, folds: Iterator[Fitted]) -> None:
+    def _weigh_advice(self, model: Builder, train: Annotated, folds: list[Fitted]) -> None:
         """Fit the weights of advice.
 
         A group's weight for a label is its precision on `train`, times the factor that gives the
         best F on held-out text.
         """
-        advises = any(doc.spans.get(key) for doc in train.docs for key in self.advice)
-        if not (advises and self.decoding.stacks):
+        keys = [key for key, weight in self.advice.items() if weight is None]
+        if not any(doc.spans.get(key) for doc in train.docs for key in keys):
             return
         data = Dataset.of(model.view, train.docs, train.trees, training=True)
         trust = {
             key: precisions(nodes, data.nodes, train.labels)
-            for key in self.advice
+            for key in keys
             for nodes in [data.tokens.group(train.docs, key)]
             if any(node.label in train.labels for node in nodes)
         }
-        counts = [self._counts(fold, trust) for fold in folds] if trust and self.needs_dev else []
+        counts = [self._counts(fold, trust) for fold in folds] if trust else []
         for number, (key, shares) in enumerate(trust.items()):
             weight = DEFAULT_WEIGHT
             if counts:
@@ -150,10 +184,7 @@ class BuilderEstimator(Estimator):
         """Count the correct, predicted and gold nodes of held-out text: [groups, weights, 3]."""
         builder, texts, counts = fold.model, fold.unseen, []
         assert texts is not None
-        data = Dataset.of(
-            builder.extractor or builder.view, texts.docs, texts.trees, training=False
-        )
-        batch, numbers = self._input(builder, fold.earlier, texts, data), builder.nesting.numbers
+        (batch, data), numbers = self._input(fold, texts), builder.nesting.numbers
         gold, nodes = data.numbered(numbers), builder.calibrated(batch, self.decoding)
         for key, shares in trust.items():
             soft = soft_constraints(data.tokens.group(texts.docs, key), shares, numbers)

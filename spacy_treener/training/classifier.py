@@ -13,8 +13,12 @@ from ..models.classifier.logistic import Cases, fit_logistic, loss_and_gradient
 from ..models.classifier.model import Classifier, allowed_classes, families_of, phrases
 from ..models.features.dataset import Dataset
 from ..trees.nodes import Node
+from .examples import Annotated
 from .features import Features
-from .procedure import Estimator, Fold
+from .procedure import Estimator, Fitted, Fold
+
+#: The name among a fold's earlier models of the one that finds the spans.
+BUILDER = "builder"
 
 
 @dataclass
@@ -61,6 +65,13 @@ class ClassifierEstimator(Estimator):
             if fold.update:
                 fold.update.loss += loss_and_gradient(model.scores(own.keys), *own[1:])[0]
         return Trained(Classifier(extractor, classes, refines, model), 0)
+
+    def predict(self, fitted: Fitted, texts: Annotated) -> list[list[Node]]:
+        """Label the spans that the tree builder finds or, without one, the gold spans."""
+        trees = texts.trees
+        if (builder := fitted.earlier.get(BUILDER)) and builder.unseen:
+            texts, trees = builder.unseen, builder.estimator.predict(builder, builder.unseen)
+        return fitted.model.relabelled(texts.docs, trees)
 
 
 def _chains(found: dict[Node, list[Node]]) -> list[tuple[str, ...]]:

@@ -14,10 +14,10 @@ from spacy.training import Example
 from spacy.util import resolve_dot_names
 
 from ..errors import Losses, TreenerError
+from ..models.features.tokens import Tokens
 from ..trees.document import align, char_nodes, gold_nodes, set_group
 from ..trees.nodes import Node, acyclic_order, label_order, nest, preorder
 from ..util.progress import say
-from .augmenters import COPY
 
 #: The label of every node when only boundaries are learned.
 ANY_LABEL = "entity"
@@ -48,13 +48,6 @@ class Annotated:
         """The gold nodes of the Docs that no teacher labelled."""
         trees = self.trees[: len(self.trees) - self.taught]
         return [[node for node in tree if node.score is None] for tree in trees]
-
-    def parted(self, parts: int, part: int = 0) -> "tuple[Annotated, Annotated]":
-        """Hold out one in every `parts` fully annotated texts, and return (rest, held out)."""
-        # An augmented copy stays with its original, or the held-out part would leak into training.
-        held = np.cumsum([COPY not in doc.user_data for doc in self.docs]) % parts == part
-        held[0 if self.is_partial else len(held) - self.taught :] = False
-        return self.subset(np.flatnonzero(~held)), self.subset(np.flatnonzero(held))
 
     def subset(self, which: Iterable[int]) -> "Annotated":
         which, names = list(which), ("docs", "trees", "references", "doubts")
@@ -150,6 +143,14 @@ def on_tokens(
         )
         for node in align(nodes, ranges, losses, place)
     ]
+
+
+def by_doc(tokens: Tokens, nodes: Sequence[Node]) -> list[list[Node]]:
+    """Move a batch's nodes, in preorder, from the model's words to the tokens of each Doc."""
+    places, ends = tokens.places.tolist(), tokens.ends.tolist()
+    moved = [Node(places[n.start], ends[n.end - 1], n.label, n.score) for n in nodes]
+    firsts = np.searchsorted([node.start for node in nodes], tokens.doc_bounds)
+    return [moved[first:last] for first, last in pairwise(firsts)]
 
 
 def _is_taught(reference: Doc, key: str) -> bool:

@@ -2,28 +2,39 @@
 
 A model needs text that it has not learned from, to choose its epochs and to calibrate. That is the
 dev set. Without one, the model is fitted on nine tenths with the last tenth as dev, and then on
-everything, with the epochs and the calibration of the first fit.
+everything, with the epochs and the calibration of the first fit. A corpus whose tenth is too small
+is calibrated by cross-validation, with models that are fitted more briefly than the final one.
 
 A model that builds on earlier ones is given those that were fitted on the same fold, so that its
 dev text is new to all of them.
 """
 
-from collections.abc import Iterator, Mapping
+import logging
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, TypeVar
+
+import numpy as np
 
 from ..kernels.linear.schedule import Trained, Update
 from ..models.features.dataset import Dataset
 from ..models.features.extractor import Extractor
 from ..models.features.view import View
+from ..models.scores import Judged
 from ..trees.nodes import Node
-from ..util.progress import say
+from ..util.progress import logger, say
 from .corpora import Corpora
 from .examples import Annotated
+from .folds import count_spans, parted
 
 Schedule = TypeVar("Schedule", bound=Any)
-_TENTHS, _THIRDS = 10, 3
-_FEWEST_HELD_OUT = 100  # gold nodes; fewer would choose an epoch and a threshold by chance
+_TENTHS, _FOLDS = 10, 3
+#: Gold nodes. Fewer would choose an epoch and a threshold by chance; the last, any calibration.
+_FEWEST_HELD_OUT, _FEWEST_IN_FOLDS = 100, 30
+_TRIAL_SHARE = 1 / 3  # of the epochs
 
 
 class Fold(NamedTuple):
@@ -39,6 +50,8 @@ class Fold(NamedTuple):
     start: Any = None
     #: In an update: how to step from `start`. Its `train` may have no gold node at all.
     update: Update | None = None
+    #: Whether the model serves only to calibrate the final one, and may be fitted more cheaply.
+    is_trial: bool = False
 
     def datasets(self, extractor: Extractor | View | None) -> tuple[Dataset, Dataset | None]:
         train, dev = self.train, self.dev
@@ -48,13 +61,18 @@ class Fold(NamedTuple):
         return Dataset.for_training(extractor, train), held
 
     def with_caseless_copy(self, data: Dataset, extractor: Extractor) -> Dataset:
-        """Add the lower-case copy, except in an update, which corrects a text as written."""
-        return data if self.update else data.with_caseless_copy(extractor, self.train)
+        """Add the lower-case copy, unless the model is to tag only texts as they are written."""
+        return (
+            data if self.update or self.is_trial else data.with_caseless_copy(extractor, self.train)
+        )
 
     def schedule(self, given: Schedule) -> Schedule:
         """A refit runs for as many epochs as did best on the held-out tenth."""
         if self.update:
             return given.updating(self.update)
+        if self.is_trial:
+            passes = {"max_epochs", "max_iterations"} & set(vars(given))
+            return replace(given, **{n: math.ceil(_TRIAL_SHARE * vars(given)[n]) for n in passes})
         return replace(given, max_epochs=self.tuned.epochs or 1) if self.tuned else given
 
 
@@ -84,12 +102,16 @@ class Estimator:
     def fit(self, fold: Fold) -> Trained[Any]:
         raise NotImplementedError
 
-    def finish(self, model: Any, train: Annotated, folds: Iterator[Fitted]) -> None:
+    def finish(self, model: Any, train: Annotated, folds: Callable[[], list[Fitted]]) -> None:
         """Tune a new model on the `unseen` texts of the `folds`, which are fitted on demand."""
 
     def propose(self, model: Any, texts: Annotated) -> list[list[Node]]:
-        """For a source of nodes, return those that it finds in each Doc, with token offsets."""
+        """Return the nodes that a model finds in each Doc, with token offsets and scores."""
         raise NotImplementedError
+
+    def predict(self, fitted: Fitted, texts: Annotated) -> list[list[Node]]:
+        """The same, for an estimator that needs the earlier models too."""
+        return self.propose(fitted.model, texts)
 
 
 @dataclass
@@ -106,37 +128,77 @@ class Training:
     def run(self, start: Any = None) -> Any:
         """Fit the model on all of the data, anew or from `start`."""
         train, dev, tuned = self.data.train, self.data.dev, None
-        if dev is None and start is None and self.estimator.needs_dev and self._can_spare_a_tenth():
+        if dev is None and start is None and self.estimator.needs_dev and self._can_spare_a_tenth:
             say(f"{self.estimator.name}: no dev set, so a tenth is held out, and then learned too")
-            tuned = self._fold(_TENTHS, 0)
-        earlier = {name: Fitted(own.estimator, own.model) for name, own in self.earlier.items()}
-        fitted = self._fit(Fold(train, dev, earlier, tuned, start), dev)
+            tuned = self._fold(_TENTHS, _TENTHS - 1)
+        self.model = self._fit(Fold(train, dev, self._final().earlier, tuned, start), dev).model
         if start is None:
-            folds = iter([tuned or fitted]) if tuned or dev else self._thirds()
-            self.estimator.finish(fitted.model, train, folds)
-        self.model = fitted.model
+            self.estimator.finish(self.model, train, self.held_out)
         return self.model
 
+    def held_out(self) -> list[Fitted]:
+        """Models with texts that they have not learned from, or none if there is too little."""
+        train, dev = self.data.train, self.data.dev
+        folds = [self._final()] if dev else []
+        if dev and (_nodes(dev) >= _FEWEST_HELD_OUT or self._can_spare_a_tenth):
+            return folds
+        if self._can_spare_a_tenth:
+            return [self._fold(_TENTHS, _TENTHS - 1)]
+        # A teacher has learned the annotated texts, so its labels would leak them into any fold.
+        if not train.taught and _nodes(train) >= _FEWEST_IN_FOLDS:
+            usable = (n for n in range(_FOLDS) if all(map(_nodes, parted(train, _FOLDS, n))))
+            folds += [self._fold(_FOLDS, number) for number in usable]
+        return folds
+
+    def judged(self) -> Judged | None:
+        """Compare what the models predict for held-out text with its gold nodes."""
+        rows, gold = list[tuple[str, float | None, bool]](), 0
+        for fold in self.held_out():
+            assert fold.unseen is not None
+            for found, tree in zip(self.estimator.predict(fold, fold.unseen), fold.unseen.trees):
+                right = {node[:3] for node in tree}
+                rows += [(node.label, node.score, node[:3] in right) for node in found]
+                gold += len(right)
+        return Judged._make([*map(np.array, zip(*rows)), gold]) if rows else None
+
+    @cached_property
     def _can_spare_a_tenth(self) -> bool:
-        rest, tenth = (sum(map(len, part.trees)) for part in self.data.train.parted(_TENTHS))
+        rest, tenth = map(_nodes, parted(self.data.train, _TENTHS, _TENTHS - 1))
         return _FEWEST_HELD_OUT <= tenth <= rest
 
-    def _thirds(self) -> Iterator[Fitted]:
-        """Hold out each third in turn, for a corpus whose tenth is too small to tune on."""
-        for number in range(_THIRDS):
-            if all(any(part.trees) for part in self.data.train.parted(_THIRDS, number)):
-                say(f"{self.estimator.name}: holding out a third")
-                yield self._fold(_THIRDS, number)
+    def _final(self) -> Fitted:
+        earlier = {name: own._final() for name, own in self.earlier.items()}
+        return Fitted(self.estimator, self.model, 0, earlier, self.data.dev)
 
     def _fold(self, parts: int, number: int) -> Fitted:
         if (parts, number) not in self._folds:
-            rest, held = self.data.train.parted(parts, number)
+            rest, held = parted(self.data.train, parts, number)
             earlier = {name: own._fold(parts, number) for name, own in self.earlier.items()}
-            # A model of two thirds imitates the final one, which has no dev set either.
-            fold = Fold(rest, held if parts == _TENTHS else None, earlier)
-            self._folds[parts, number] = self._fit(fold, held)
+            if parts == _TENTHS and self.estimator.needs_dev:
+                fold = Fold(rest, held, earlier)
+            else:
+                fold = Fold(rest, None, earlier, is_trial=True)
+                say(
+                    f"{self.estimator.name}: holding out part {number + 1} of {parts}, to calibrate"
+                )
+            with _quiet() if fold.is_trial else nullcontext():
+                self._folds[parts, number] = self._fit(fold, held)
         return self._folds[parts, number]
 
     def _fit(self, fold: Fold, unseen: Annotated | None) -> Fitted:
         trained = self.estimator.fit(fold)
         return Fitted(self.estimator, trained.model, trained.epochs, fold.earlier, unseen)
+
+
+def _nodes(texts: Annotated) -> int:
+    return sum(map(count_spans, texts.trees))
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

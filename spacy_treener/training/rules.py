@@ -10,7 +10,9 @@ from ..models.rules.mined.items import available_kinds, read_items
 from ..models.rules.mined.mining import MiningSettings, mine
 from ..models.rules.mined.patterns import Patterns
 from ..models.rules.mined.proposals import Proposer
+from ..trees.nodes import Node
 from ..util.progress import say
+from .examples import Annotated, by_doc
 from .features import Features
 from .procedure import Estimator, Fold
 
@@ -57,6 +59,9 @@ class MarkerEstimator(Estimator):
         if fold.tuned:
             found.model = replace(found.model, bias=fold.tuned.model.bias)
         return found
+
+    def propose(self, model: MarkerModel, texts: Annotated) -> list[list[Node]]:
+        return by_doc(*model.predict(texts.docs, self.lexicon_key))
 
     def _mined(self, fold: Fold, data: Dataset) -> Patterns:
         docs = fold.train.docs

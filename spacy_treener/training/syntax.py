@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from itertools import zip_longest
 
+import numpy as np
+from spacy.pipeline import Sentencizer
+from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..errors import Losses, TreenerError
@@ -22,10 +25,12 @@ from ..trees.nodes import Node, preorder
 from ..trees.representations import get_representation
 from ..util.progress import say
 from .builder import CRF, BuilderEstimator
-from .examples import Annotated, on_predicted_text, on_tokens
+from .examples import Annotated, by_doc, on_predicted_text, on_tokens
 from .features import Features
 from .procedure import Estimator, Fitted, Fold
 from .tagger import TaggerEstimator
+
+_SENTENCIZER = Sentencizer()
 
 
 @dataclass
@@ -64,13 +69,17 @@ class JointEstimator(Estimator):
         parser = train_parser(self.name, extractor, tokens, trees, *settings)
         return Trained(JointModel(parser.model, tagger, builder), parser.epochs)
 
+    def propose(self, model: JointModel, texts: Annotated) -> list[list[Node]]:
+        found = model.analyse(texts.docs, list(map(sentence_starts, texts.docs)), self.max_length)
+        return by_doc(found.tokens, found.entities)
+
     def _cascade(self, fold: Fold) -> tuple[Tagger, Builder]:
         """The entity-only model, for the sentences that the parser cannot take."""
         own = f"{self.name} entities", self.seed, get_representation("parent-node-filler")
         crf = TaggerEstimator(*own, self.features, "sparse", CrfSchedule())
         tagger = crf.fit(fold._replace(start=fold.start and fold.start.tagger)).model
         earlier, start = {CRF: Fitted(crf, tagger)}, fold.start and fold.start.builder
-        pcfg = BuilderEstimator(*own, DECODING, SpanCrfSchedule(), True, (), ())
+        pcfg = BuilderEstimator(*own, DECODING, SpanCrfSchedule(), True, (), {})
         return tagger, pcfg.fit(fold._replace(earlier=earlier, start=start)).model
 
     def treebank(
@@ -90,6 +99,12 @@ class JointEstimator(Estimator):
                 left -= len(sentence.entities)
             losses.add("entities left out of the joint model: in no tree that it uses", place, left)
         return data.tokens, kept
+
+
+def sentence_starts(doc: Doc) -> np.ndarray:
+    if doc.has_annotation("SENT_START"):
+        return np.flatnonzero(doc.to_array("SENT_START") == 1)
+    return np.flatnonzero(_SENTENCIZER.predict([doc])[0])
 
 
 def read_syntax(

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from spacy.tokens import Doc
 
 from ...kernels.linear.schedule import Schedule
 from ...kernels.linear.weights import Weights
@@ -57,6 +58,29 @@ class Classifier:
     #: Whether the part of a span's label before the first dot is given, and kept.
     refines: bool
     model: Weights | NaiveBayes
+
+    def relabelled(self, docs: Sequence[Doc], trees: Sequence[list[Node]]) -> list[list[Node]]:
+        """Label each Doc's nodes, which lie on its tokens, and multiply their scores."""
+        tokens = self.extractor.read(docs)
+        groups = [phrases(tree, self.refines) for tree in trees]
+        spans = [
+            span for text, group in enumerate(groups) for span in tokens.from_doc(text, list(group))
+        ]
+        # Without its white space a span may be empty, or sort before the one that held it.
+        worded = preorder(dict.fromkeys(span for span in spans if span.start < span.end))
+        verdicts = dict(zip(worded, self.classify(tokens, worded)))
+        in_order, predictions = iter(spans), []
+        for group in groups:
+            nodes = []
+            for given in group.values():
+                verdict, (start, end, _, score) = verdicts.get(next(in_order)), given[0]
+                if verdict is None:
+                    nodes += given
+                else:
+                    score = verdict.probability * (1.0 if score is None else score)
+                    nodes += [Node(start, end, label, score) for label in verdict.labels]
+            predictions.append(nodes)
+        return predictions
 
     def classify(self, tokens: Tokens, spans: Sequence[Node]) -> list[Verdict | None]:
         """Classify the spans that `phrases` gave. None means that no class refines the label."""

@@ -81,10 +81,10 @@ class Builder:
 
     def decode(self, batch: DecoderInput, decoding: Decoding, calibrated: Spans) -> Spans:
         """Choose each text's best tree among the `calibrated` nodes, under the constraints."""
-        nodes, threshold = self._constrained(batch, decoding, calibrated)
-        if not (nodes := nodes.take(nodes.score > threshold)).size:
+        nodes, least = self._constrained(batch, decoding, calibrated)
+        if not (nodes := nodes.take(nodes.score > least[nodes.label])).size:
             return nodes
-        chart = self._chart(batch, decoding, nodes, threshold)
+        chart = self._chart(batch, decoding, nodes, least)
         best = chart.potential[best_items(chart.forest)]
         return nodes.take(np.sort(best[best >= 0]))
 
@@ -96,8 +96,8 @@ class Builder:
             chart = pcfg_chart(self.pcfg, batch.hard, segments, batch.tokens.bounds, decoding)
             grammar = self.pcfg.grammar
         else:
-            nodes, threshold = self._constrained(batch, decoding, self.calibrated(batch, decoding))
-            chart, grammar = self._chart(batch, decoding, nodes, threshold), self.nesting.grammar
+            nodes, least = self._constrained(batch, decoding, self.calibrated(batch, decoding))
+            chart, grammar = self._chart(batch, decoding, nodes, least), self.nesting.grammar
         chances = {row[:3]: row[3] for row in nodes.rows()}
         seen: set[tuple[Node, ...]] = set()
         top, repeats = None, 0
@@ -128,18 +128,22 @@ class Builder:
 
     def _constrained(
         self, batch: DecoderInput, decoding: Decoding, nodes: Spans
-    ) -> tuple[Spans, float]:
+    ) -> tuple[Spans, np.ndarray]:
+        """The nodes under the constraints, and each label's threshold."""
         nodes = advised(nodes, batch.soft)
         if batch.hard.required:
             is_required = np.isin(nodes.keys(), batch.hard.spans(self.nesting.numbers).keys())
             nodes = nodes._replace(score=np.where(is_required, 1.0, nodes.score))
-        if (threshold := decoding.threshold) is None:
-            threshold = self.stacking(batch.sources(decoding)).threshold
-        return batch.hard.permitted(nodes), threshold
+        least = np.full(len(self.nesting.labels), self.stacking(batch.sources(decoding)).threshold)
+        if (given := decoding.thresholds) is not None:
+            least = np.where(np.isnan(given), least, given)
+        return batch.hard.permitted(nodes), least
 
-    def _chart(self, batch: DecoderInput, decoding: Decoding, nodes: Spans, least: float) -> Chart:
-        """Build the chart of all trees. A node scores its log odds minus those of `least`."""
-        gains = nodes._replace(score=log_odds(nodes.score) - log_odds(least))
+    def _chart(
+        self, batch: DecoderInput, decoding: Decoding, nodes: Spans, least: np.ndarray
+    ) -> Chart:
+        """Build the chart of all trees. A node scores its log odds minus those of its threshold."""
+        gains = nodes._replace(score=log_odds(nodes.score) - log_odds(least[nodes.label]))
         bounds, width = batch.tokens.bounds, decoding.pruning.chart_width
         cuts, fillers = self.nesting.fillers(gains, bounds)
         required = [node[:2] for node in batch.hard.required]

@@ -16,7 +16,8 @@ OWN_SOURCES = {"posterior": (PCFG,), "scored": (PCFG, SPAN_CRF)}
 class Decoding(NamedTuple):
     decoder: str
     scale: float
-    threshold: float | None = None
+    #: Each label's threshold, or NaN where the stacking's own holds.
+    thresholds: np.ndarray | None = None
     pruning: TreePruning = TREE_DEFAULTS
 
     @property

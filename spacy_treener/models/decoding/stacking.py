@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.spans import Spans
-from ...util.maths import f_score, log_odds, logistic_loss, sigmoid
+from ...util.maths import f_score, log_odds, sigmoid
 from ...util.storage import State, checked
 from ..features.tokens import Tokens
+from ..scores import regressed
 from .consistency import CUES, cues
 
 _FLOOR = 1e-3  # Lower probabilities, and missing ones, are raised to this.
-_RIDGE = 3.0
 _THRESHOLD, _THRESHOLDS = 0.35, np.linspace(0.2, 0.6, 21)
 
 
@@ -28,10 +28,15 @@ class Stacking(NamedTuple):
 
     @classmethod
     def even(cls, sources: Iterable[str]) -> "Stacking":
-        """Make the default, which averages the sources' log odds, for use without a dev set."""
+        """Make the default, which averages the sources' log odds, for use without held-out text."""
         names = tuple(sources)
         weights = [0.0, *[1 / max(len(names), 1), 0.0] * len(names), *[0.0] * CUES]
         return cls(names, np.array(weights), _THRESHOLD)
+
+    @property
+    def is_fitted(self) -> bool:
+        """Up to format version 3, a model without held-out text stored the default."""
+        return not np.array_equal(self.weights, self.even(self.sources).weights)
 
     def featurise(
         self, tokens: Tokens, marginals: Mapping[str, Spans], least: float
@@ -52,14 +57,8 @@ class Stacking(NamedTuple):
         return sigmoid((features * self.weights).sum(axis=1))
 
     def fitted(self, features: np.ndarray, correct: np.ndarray, gold_nodes: int) -> "Stacking":
-        """Fit new weights, and the threshold with the best F.
-
-        The weights are regularised towards the current ones, so that a small dev set does no harm.
-        """
-        from scipy.optimize import minimize
-
-        given = features, correct, self.weights
-        weights = minimize(penalised_loss, self.weights, given, "L-BFGS-B", True).x
+        """Fit new weights near the current ones, and the threshold with the best F."""
+        weights = regressed(features, correct, self.weights)
         kept = self._replace(weights=weights).probabilities(features) > _THRESHOLDS[:, None]
         right = (kept & correct).sum(axis=1)
         f = f_score(right / np.maximum(kept.sum(axis=1), 1), right / gold_nodes)
@@ -83,10 +82,3 @@ class Stacking(NamedTuple):
         listed = [state["bias"], *pairs.ravel(), *state["cues"]]
         weights = checked(listed, np.float64, (1 + pairs.size + CUES,))
         return cls(tuple(state["sources"]), weights, float(state["threshold"]))
-
-
-def penalised_loss(
-    weights: np.ndarray, features: np.ndarray, correct: np.ndarray, prior: np.ndarray
-) -> tuple[float, np.ndarray]:
-    (loss, error), drift = logistic_loss((features * weights).sum(axis=1), correct), weights - prior
-    return loss + _RIDGE * drift @ drift / 2, (features.T * error).sum(axis=1) + _RIDGE * drift
