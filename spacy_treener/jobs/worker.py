@@ -42,9 +42,9 @@ def batches(documents: Iterable[Document], *, growing: bool = False) -> Iterator
 
 
 class Worker:
-    def __init__(self, nlp: Language) -> None:
+    def __init__(self, nlp: Language, words_kept: int = _WORDS_KEPT) -> None:
         self.nlp, self.key, self._lock = nlp, output_key(nlp), threading.Lock()
-        self._kept = len(nlp.vocab) + _WORDS_KEPT
+        self._kept = len(nlp.vocab) + words_kept
         #: What the writers need to know.
         self.options: dict[str, Any] = {"lang": nlp.lang, "spans_key": self.key}
         self._builders = [name for name, pipe in nlp.pipeline if isinstance(pipe, TreeBuilder)]
