@@ -9,13 +9,12 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..models.classifier.model import METHODS, Classifier, ClassifierSchedule
-from ..models.scores import Threshold
 from ..training.classifier import BUILDER, ClassifierEstimator
 from ..trees.attributes import get_attributes
 from ..trees.document import token_nodes
 from ..trees.nodes import Node, components
+from ..util.scores import Threshold
 from ..util.settings import overridden, require
-from .component import Component
 from .feature_based import FeatureBasedComponent
 from .pcfg import TreeBuilder
 from .scoring import Scoring
@@ -112,7 +111,16 @@ class SpanClassifier(Scoring, FeatureBasedComponent):
     def _revises(self) -> Sequence[str]:
         return [self.input_key, self.components_key]
 
-    def _upstream(self) -> dict[str, Component]:
+    @property
+    def _calibrates_itself(self) -> bool:
+        return True
+
+    @property
+    def _is_calibrated(self) -> bool:
+        builders = self._upstream().values()
+        return bool(self._model.calibration) and all(pipe._is_calibrated for pipe in builders)
+
+    def _upstream(self) -> dict[str, Any]:
         builders = (pipe for pipe in self._neighbours().earlier if isinstance(pipe, TreeBuilder))
         finders = [pipe for pipe in builders if pipe.spans_key == self.input_key]
         return {BUILDER: finders[-1]} if finders else {}

@@ -6,10 +6,10 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..models.scores import Threshold
 from ..models.syntax.model import JointModel
 from ..models.syntax.training import JointSchedule
 from ..training.syntax import JointEstimator, sentence_starts
+from ..util.scores import Threshold
 from ..util.settings import overridden, require
 from .feature_based import FeatureBasedComponent
 from .scoring import Scoring

@@ -13,12 +13,12 @@ from ..models.rules.markers.model import MarkerModel
 from ..models.rules.markers.training import MarkerSchedule
 from ..models.rules.mined.mining import MiningSettings
 from ..models.rules.mined.patterns import Patterns
-from ..models.scores import Threshold
 from ..training.corpora import ExampleReader
 from ..training.features import Features
 from ..training.procedure import Training
 from ..training.rules import MarkerEstimator
 from ..trees.nodes import Node
+from ..util.scores import Threshold
 from ..util.settings import overridden, require
 from .patterns import MarkerProposer
 from .rule_files import load_patterns, warn_of_missing_levels

@@ -17,7 +17,6 @@ from ..models.decoding.inputs import DecoderInput
 from ..models.decoding.settings import DECODERS, PCFG, SPAN_CRF, Decoding
 from ..models.decoding.stacking import Stacking
 from ..models.pruning import TreePruning
-from ..models.scores import OTHERS, Threshold
 from ..models.span_crf.training import SpanCrfSchedule
 from ..training.builder import CRF, BuilderEstimator
 from ..training.corpora import Corpora
@@ -25,6 +24,7 @@ from ..training.procedure import Training
 from ..trees.attributes import get_attributes
 from ..trees.nodes import Node, nest
 from ..trees.representations import get_representation
+from ..util.scores import OTHERS, Threshold
 from ..util.settings import overridden, require
 from ..util.storage import State
 from .component import Component
@@ -91,7 +91,7 @@ class TreeBuilder(Scoring, Paired):
         self._schedule = overridden(SpanCrfSchedule(), training, "training")
 
     @property
-    def _stacks(self) -> bool:
+    def _calibrates_itself(self) -> bool:
         return self._decoding.stacks
 
     def _expected_stacking(self) -> Stacking:
@@ -101,10 +101,14 @@ class TreeBuilder(Scoring, Paired):
 
     @property
     def _is_calibrated(self) -> bool:
-        return self._expected_stacking().is_fitted if self._stacks else super()._is_calibrated
+        return (
+            self._expected_stacking().is_fitted
+            if self._calibrates_itself
+            else super()._is_calibrated
+        )
 
     def _trained_threshold(self) -> Threshold:
-        if not (self._model and self._stacks):
+        if not (self._model and self._calibrates_itself):
             return self._chosen
         own = self._expected_stacking().threshold
         return {OTHERS: own, **self._chosen} if self._chosen else own

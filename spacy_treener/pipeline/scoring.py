@@ -1,17 +1,18 @@
 """The base class of the components whose trees have scores: calibration, and thresholds."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from ..errors import TreenerError
-from ..models.scores import Calibration, Judged, Threshold, by_label, check_threshold, for_precision
 from ..training.procedure import Training
 from ..trees.nodes import Node
 from ..util.progress import say
+from ..util.scores import Calibration, Judged, Threshold, by_label, check_threshold, for_precision
 from ..util.settings import require
-from ..util.storage import State, checked
+from ..util.storage import State
 from .component import Component
 
 UNCALIBRATED = "the scores are not calibrated: they rank the nodes, but are no probabilities"
@@ -61,8 +62,9 @@ class Scoring(Component):
         scores = np.array([1.0 if node.score is None else node.score for node in nodes])
         labels = np.array([numbers[node.label] for node in nodes], np.int64)
         scores, is_kept = self._kept(scores, labels, self._thresholds(list(numbers), threshold))
-        found = zip(nodes, scores.tolist(), is_kept.tolist())
-        return [Node(*node[:3], score) for node, score, kept in found if kept]
+        if self._calibration:
+            nodes = [Node(*node[:3], score) for node, score in zip(nodes, scores.tolist())]
+        return list(compress(nodes, is_kept))
 
     def _kept(
         self, scores: np.ndarray, labels: np.ndarray, thresholds: np.ndarray | None
@@ -76,14 +78,14 @@ class Scoring(Component):
         return self._calibration is not None
 
     @property
-    def _stacks(self) -> bool:
+    def _calibrates_itself(self) -> bool:
         """Whether the model calibrates its own scores."""
         return False
 
     def _finish(self, training: Training) -> None:
         self._calibration = self._chosen = None
-        judged = training.judged() if self._precision or not self._stacks else None
-        if judged and not self._stacks:
+        judged = training.judged() if self._precision or not self._calibrates_itself else None
+        if judged and not self._calibrates_itself:
             self._calibration = Calibration.fit(judged)
             judged = judged._replace(scores=self._calibration(judged.scores))
         if not self._is_calibrated and self._final_model() is None:
@@ -108,12 +110,12 @@ class Scoring(Component):
             say(f"{self.name}:   no node of these labels was sure enough: {', '.join(lost)}")
 
     def _dump(self, model: Any) -> State:
-        calibration = self._calibration and list(self._calibration)
-        return {**super()._dump(model), "calibration": calibration, "thresholds": self._chosen}
+        own = {"calibration": self._calibration, "thresholds": self._chosen}
+        return {**super()._dump(model), **own}
 
     def _load(self, state: State) -> Any:
-        line, self._chosen = state.get("calibration"), state.get("thresholds")
-        self._calibration = line and Calibration(*checked(line, np.float64, (2,)).tolist())
+        self._calibration = Calibration.from_state(state.get("calibration"))
+        self._chosen = state.get("thresholds")
         try:
             check_threshold(self._chosen)
         except TreenerError as error:

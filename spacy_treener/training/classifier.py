@@ -1,6 +1,8 @@
 """The estimator of the span classifier."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from ..models.classifier.logistic import Cases, fit_logistic, loss_and_gradient
 from ..models.classifier.model import Classifier, allowed_classes, families_of, phrases
 from ..models.features.dataset import Dataset
 from ..trees.nodes import Node
+from ..util.scores import Calibration, Judged
 from .examples import Annotated
 from .features import Features
 from .procedure import Estimator, Fitted, Fold
@@ -45,13 +48,13 @@ class ClassifierEstimator(Estimator):
         refines = start.refines if start else self.refines
         seen = sorted(set(_chains(phrases(train.nodes, refines))))
         classes = list(dict.fromkeys([*(start.classes if start else ()), *seen]))
-        number = {chain: n for n, chain in enumerate(classes)}
+        number = {labels: n for n, labels in enumerate(classes)}
         names = [str(n) for n in range(len(classes))]
 
         def cases(data: Dataset) -> Cases:
             found = phrases(data.nodes, refines)
             keys = span_key_blocks(extractor, data.tokens, list(found), rich=is_logistic)
-            gold = np.array([number.get(chain, -1) for chain in _chains(found)])
+            gold = np.array([number.get(labels, -1) for labels in _chains(found)])
             allowed = allowed_classes(families_of(classes, refines), list(found))
             return Cases(np.vstack(list(keys)), gold, allowed)
 
@@ -64,7 +67,20 @@ class ClassifierEstimator(Estimator):
             # Naive Bayes updates by adding counts, so its loss is measured afterwards.
             if fold.update:
                 fold.update.loss += loss_and_gradient(model.scores(own.keys), *own[1:])[0]
-        return Trained(Classifier(extractor, classes, refines, model), 0)
+        return Trained(
+            Classifier(extractor, classes, refines, model, start and start.calibration), 0
+        )
+
+    def finish(
+        self, model: Classifier, train: Annotated, folds: Callable[[], list[Fitted]]
+    ) -> None:
+        """Calibrate the probability of the class, on the gold spans of held-out text."""
+        held = [(fold.model, fold.unseen) for fold in folds() if fold.unseen]
+        trees = (zip(own.relabelled(texts.docs, texts.trees), texts.trees) for own, texts in held)
+        if judged := Judged.of(chain.from_iterable(trees)):
+            model.calibration = Calibration.fit(judged)
+            for own, _ in held:
+                own.calibration = model.calibration
 
     def predict(self, fitted: Fitted, texts: Annotated) -> list[list[Node]]:
         """Label the spans that the tree builder finds or, without one, the gold spans."""

@@ -17,15 +17,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
-import numpy as np
-
 from ..kernels.linear.schedule import Trained, Update
 from ..models.features.dataset import Dataset
 from ..models.features.extractor import Extractor
 from ..models.features.view import View
-from ..models.scores import Judged
 from ..trees.nodes import Node
 from ..util.progress import logger, say
+from ..util.scores import Judged
 from .corpora import Corpora
 from .examples import Annotated
 from .folds import count_spans, parted
@@ -62,9 +60,8 @@ class Fold(NamedTuple):
 
     def with_caseless_copy(self, data: Dataset, extractor: Extractor) -> Dataset:
         """Add the lower-case copy, unless the model is to tag only texts as they are written."""
-        return (
-            data if self.update or self.is_trial else data.with_caseless_copy(extractor, self.train)
-        )
+        is_as_written = self.update or self.is_trial
+        return data if is_as_written else data.with_caseless_copy(extractor, self.train)
 
     def schedule(self, given: Schedule) -> Schedule:
         """A refit runs for as many epochs as did best on the held-out tenth."""
@@ -152,14 +149,12 @@ class Training:
 
     def judged(self) -> Judged | None:
         """Compare what the models predict for held-out text with its gold nodes."""
-        rows, gold = list[tuple[str, float | None, bool]](), 0
-        for fold in self.held_out():
-            assert fold.unseen is not None
-            for found, tree in zip(self.estimator.predict(fold, fold.unseen), fold.unseen.trees):
-                right = {node[:3] for node in tree}
-                rows += [(node.label, node.score, node[:3] in right) for node in found]
-                gold += len(right)
-        return Judged._make([*map(np.array, zip(*rows)), gold]) if rows else None
+        return Judged.of(
+            pair
+            for fold in self.held_out()
+            if fold.unseen
+            for pair in zip(self.estimator.predict(fold, fold.unseen), fold.unseen.trees)
+        )
 
     @cached_property
     def _can_spare_a_tenth(self) -> bool:
@@ -178,9 +173,8 @@ class Training:
                 fold = Fold(rest, held, earlier)
             else:
                 fold = Fold(rest, None, earlier, is_trial=True)
-                say(
-                    f"{self.estimator.name}: holding out part {number + 1} of {parts}, to calibrate"
-                )
+                held_out = "a tenth" if parts == _TENTHS else f"fold {number + 1} of {parts}"
+                say(f"{self.estimator.name}: holding out {held_out}, to calibrate")
             with _quiet() if fold.is_trial else nullcontext():
                 self._folds[parts, number] = self._fit(fold, held)
         return self._folds[parts, number]

@@ -14,6 +14,7 @@ from spacy_treener.models.features.dataset import Dataset
 from spacy_treener.models.features.settings import FeatureSettings
 from spacy_treener.training.examples import TAUGHT, annotate
 from spacy_treener.training.features import Features
+from spacy_treener.training.folds import parted
 from spacy_treener.training.procedure import Fold
 
 TRAIN = list(read(DEMO / "train.xml"))
@@ -72,7 +73,7 @@ def test_no_label_of_the_teacher_reaches_the_gazetteer_or_a_held_out_part():
         group.attrs.update({TAUGHT: True, "scores": [0.9, *[0.3] * len(group)][: len(group)]})
     data = annotate(examples, "sc")
     assert all(len(tree) <= 1 for tree in data.trees[100:]) and any(data.doubts)
-    rest, held = data.parted(10)
+    rest, held = parted(data, 10, 0)
     assert (held.taught, len(held.docs), rest.taught) == (0, 10, 200)
     features = Features(FeatureSettings(clusters=False))
     alone = replace(data.subset(range(100)), taught=0)

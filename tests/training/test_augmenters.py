@@ -6,6 +6,7 @@ from support import blank, demo_examples, examples_of
 
 from spacy_treener import Document, Node, TreenerError
 from spacy_treener.training.examples import annotate
+from spacy_treener.training.folds import parted
 from spacy_treener.trees.document import char_nodes
 from spacy_treener.trees.nodes import nest, parents
 
@@ -76,8 +77,8 @@ def test_the_heaviest_noise_still_leaves_trees():
 
 def test_a_copy_is_held_out_with_its_original():
     examples = demo_examples(NLP, "train")
-    _, plain = annotate(examples, "sc").parted(10)
-    _, tenth = annotate(augmented(SPEECH, examples), "sc").parted(10)
+    _, plain = parted(annotate(examples, "sc"), 10, 0)
+    _, tenth = parted(annotate(augmented(SPEECH, examples), "sc"), 10, 0)
     assert [doc.text for doc in tenth.docs[::2]] == [doc.text for doc in plain.docs]
 
 

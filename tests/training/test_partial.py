@@ -6,6 +6,7 @@ from support import DEMO, blank, demo_examples, examples_of, preset_pipeline
 
 from spacy_treener import TreenerError, read
 from spacy_treener.training.examples import annotate
+from spacy_treener.training.folds import parted
 from spacy_treener.training.partial import completed
 from spacy_treener.trees.nodes import nest, parents
 
@@ -43,7 +44,7 @@ def test_the_unmarked_nodes_are_found_and_only_the_marks_are_gold(documents, has
     assert len(added & missing) > 0.4 * len(missing) and len(added & missing) > 0.6 * len(added)
     assert nodes_in(done.gold_trees()) == nodes_in(marked.trees)
     assert all(nest(tree) == tree for tree in done.trees)
-    assert not done.parted(10)[1].docs  # Nothing is fit to calibrate on.
+    assert not parted(done, 10, 0)[1].docs  # Nothing is fit to calibrate on.
 
 
 def test_the_setting_beats_taking_the_unmarked_for_no_entity():

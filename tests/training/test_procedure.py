@@ -21,14 +21,16 @@ class Memoriser(Estimator):
         return Trained(texts(fold.train), 7)
 
     def finish(self, model, train, folds):
-        self.unseen = list(folds)
+        self.unseen = folds()
 
 
 def texts(annotated):
     return {doc.text for doc in annotated.docs}
 
 
-@pytest.mark.parametrize(("size", "dev", "fits"), [(1000, 0, 2), (30, 5, 1), (30, 0, 4)])
+@pytest.mark.parametrize(
+    ("size", "dev", "fits"), [(1000, 0, 2), (30, 100, 1), (30, 0, 4), (30, 5, 4)]
+)
 def test_no_model_is_tuned_on_text_that_it_or_an_earlier_one_has_learned(size, dev, fits):
     documents = [Document(f"w {n}", [Node(0, 1, "x")]) for n in range(size + dev)]
     examples = examples_of(blank(), documents)

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 from ...kernels.linear.schedule import Schedule
 from ...kernels.linear.weights import Weights
 from ...trees.nodes import Node, preorder
+from ...util.scores import Calibration
 from ...util.storage import State
 from ..features.extractor import Extractor
 from ..features.tokens import Tokens
@@ -58,6 +59,8 @@ class Classifier:
     #: Whether the part of a span's label before the first dot is given, and kept.
     refines: bool
     model: Weights | NaiveBayes
+    #: Of the likeliest class's probability.
+    calibration: Calibration | None = None
 
     def relabelled(self, docs: Sequence[Doc], trees: Sequence[list[Node]]) -> list[list[Node]]:
         """Label each Doc's nodes, which lie on its tokens, and multiply their scores."""
@@ -91,7 +94,8 @@ class Classifier:
             allowed = allowed_classes(self._families, here)
             is_known = allowed.sum(axis=1) > 0
             chances = softmax(self.model.scores(keys), allowed | ~is_known[:, None])
-            best = zip(chances.argmax(axis=1).tolist(), chances.max(axis=1).tolist(), is_known)
+            top = self.calibration(chances.max(axis=1)) if self.calibration else chances.max(axis=1)
+            best = zip(chances.argmax(axis=1).tolist(), top.tolist(), is_known)
             verdicts += [Verdict(self.classes[c], p) if known else None for c, p, known in best]
         return verdicts
 
@@ -106,6 +110,7 @@ class Classifier:
             "refines": self.refines,
             "method": METHODS[isinstance(self.model, NaiveBayes)],
             "model": self.model.to_state(),
+            "class_calibration": self.calibration,
         }
 
     @classmethod
@@ -116,7 +121,9 @@ class Classifier:
         classes = [tuple(map(str, chain)) for chain in state["classes"]]
         if len(classes) != len(weights.parts) or not (classes and all(classes)):
             raise ValueError("the weights do not fit the classes")
-        return cls(Extractor.from_state(state["extractor"]), classes, bool(state["refines"]), model)
+        extractor, refines = Extractor.from_state(state["extractor"]), bool(state["refines"])
+        calibration = Calibration.from_state(state.get("class_calibration"))
+        return cls(extractor, classes, refines, model, calibration)
 
 
 def families_of(classes: Sequence[Chain], refines: bool) -> list[str]:

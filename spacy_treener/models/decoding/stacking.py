@@ -10,9 +10,9 @@ import numpy as np
 
 from ...kernels.spans import Spans
 from ...util.maths import f_score, log_odds, sigmoid
+from ...util.scores import regressed
 from ...util.storage import State, checked
 from ..features.tokens import Tokens
-from ..scores import regressed
 from .consistency import CUES, cues
 
 _FLOOR = 1e-3  # Lower probabilities, and missing ones, are raised to this.

@@ -3,8 +3,9 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from spacy_treener.models.decoding.consistency import CUES
-from spacy_treener.models.decoding.stacking import Stacking, penalised_loss
+from spacy_treener.models.decoding.stacking import Stacking
 from spacy_treener.util.maths import log_odds
+from spacy_treener.util.scores import penalised_loss
 
 
 def test_the_gradient_equals_finite_differences():

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import TreenerError
-from ..util.maths import log_odds, logistic_loss, sigmoid
+from .maths import log_odds, logistic_loss, sigmoid
+from .storage import checked
 
 #: One probability, or one for each label. "pers" also covers "pers.ind", and "*" all other labels.
 Threshold = float | Mapping[str, float] | None
@@ -26,6 +27,16 @@ class Judged(NamedTuple):
     is_right: np.ndarray
     gold_nodes: int
 
+    @classmethod
+    def of(cls, trees: Iterable[tuple[Sequence[Any], Sequence[Any]]]) -> "Judged | None":
+        """Compare each text's predicted nodes with its gold ones. None if none was predicted."""
+        rows, total = list[tuple[str, float, bool]](), 0
+        for found, gold in trees:
+            right = {node[:3] for node in gold}
+            rows += [(node.label, node.score, node[:3] in right) for node in found]
+            total += len(right)
+        return cls._make([*map(np.array, zip(*rows)), total]) if rows else None
+
 
 class Calibration(NamedTuple):
     """Platt scaling: a straight line through the log odds of the scores."""
@@ -39,8 +50,12 @@ class Calibration(NamedTuple):
         bias, slope = regressed(features, judged.is_right, np.array(cls())).tolist()
         return cls(bias, max(slope, 0.01))  # The order of the scores is always kept.
 
-    def __call__(self, scores: np.ndarray) -> np.ndarray:
+    def __call__(self, scores: Any) -> Any:
         return sigmoid(self.bias + self.slope * log_odds(scores))
+
+    @classmethod
+    def from_state(cls, state: Any) -> "Calibration | None":
+        return state and cls(*checked(state, np.float64, (2,)).tolist())
 
 
 def regressed(features: np.ndarray, correct: np.ndarray, prior: np.ndarray) -> np.ndarray:
