@@ -31,9 +31,7 @@ def audit(
     preset: Annotated[
         str, typer.Option(metavar="NAME", help="The kind of model, as for treener train.")
     ] = "accurate",
-    lang: Annotated[
-        str | None, typer.Option(help="Split words with this language's tokenizer.")
-    ] = None,
+    lang: Annotated[str | None, typer.Option(help="The pipeline's language.")] = None,
     spans_key: options.SpansKey = "sc",
     strict: options.Strict = False,
     **reading: Any,

@@ -83,8 +83,16 @@ def train(
     ] = None,
     tokenizer: Annotated[
         str,
-        typer.Option(help="language, punctuation, or auto: the one that loses fewer gold spans."),
+        typer.Option(
+            help="language, punctuation, character (for text without spaces, and clitics), or auto."
+        ),
     ] = "auto",
+    force: Annotated[
+        bool,
+        typer.Option(
+            "--force", help="Train even if over a fifth of the spans move or are dropped."
+        ),
+    ] = False,
     code: Annotated[
         Path | None, typer.Option(help="A Python file that registers your own functions.")
     ] = None,
@@ -116,6 +124,7 @@ def train(
         encoder=encoder,
         fine_tune=fine_tune,
         partial=partial,
+        force=force,
         link=link,
         register=register,
         code=code,

@@ -11,12 +11,11 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ..errors import TreenerError
+from ..errors import Losses, TreenerError
 from ..evaluation.audit import Finding, find_errors
 from ..formats import to_doc
 from ..formats.locating import Locator
 from ..formats.passages import passages, text_key
-from ..pipeline import tokenizer as punctuation
 from ..pipeline.keys import output_key
 from ..trees.document import Document, char_nodes
 from ..trees.nodes import Node
@@ -26,6 +25,7 @@ from .fit import fit
 from .marginals import marginals
 from .pipelines import from_config
 from .presets import preset_path
+from .tokenizers import choose_tokenizer
 
 #: Long documents are cut into pieces, so that each fold can have this many.
 _PIECES_PER_FOLD = 4
@@ -50,7 +50,7 @@ def audit(
         gold: The path of a corpus in any format, or Documents, Docs or Examples.
         folds: How many models to train, at least 2.
         preset: The kind of model. `"cascade"` is quicker than `"accurate"`.
-        lang: The language whose tokenizer to use. By default, words are split at all punctuation.
+        lang: The pipeline's language. The tokenizer is chosen as in `treener train`.
         encoding: The encoding of the corpus's files, if it is not Unicode or Windows-1252.
 
     Returns:
@@ -63,7 +63,8 @@ def audit(
     """
     if folds < 2:
         raise TreenerError("An audit needs at least 2 folds.")
-    nlp, documents = _untrained(preset, lang), list(documents_in(gold, "audit", encoding=encoding))
+    documents = list(documents_in(gold, "audit", encoding=encoding))
+    nlp = _untrained(preset, lang, documents)
     pieces = list(_pieces(documents, folds))
     # Copies of a text share a fold, or a model would be tested on a text that it was trained on.
     keys = [text_key(piece.text) for *_, piece in pieces]
@@ -95,11 +96,10 @@ def audit(
     return found
 
 
-def _untrained(preset: str, lang: str | None) -> Language:
+def _untrained(preset: str, lang: str | None, documents: list[Document]) -> Language:
     config = spacy.util.load_config(preset_path(preset))
-    if lang is None:
-        config["nlp"]["tokenizer"] = {"@tokenizers": punctuation.NAME}
     config["nlp"]["lang"] = lang or "xx"
+    choose_tokenizer(config, "auto", documents, Losses())
     return from_config(config)
 
 

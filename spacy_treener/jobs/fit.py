@@ -11,8 +11,9 @@ from spacy.util import registry
 
 from ..errors import Losses, TreenerError
 from ..formats import to_doc
+from ..pipeline.alignment import check_losses
 from ..pipeline.component import Component
-from ..trees.document import Document
+from ..trees.document import Document, gold_nodes
 from ..util.progress import say
 from .corpora import Corpus, items_of
 
@@ -50,10 +51,11 @@ def fit(nlp: Language, train: Corpus, dev: Corpus | None = None) -> Language:
         raise TreenerError("All treener components are disabled: enable those that are to learn.")
     keys = list(dict.fromkeys(pipe._reader().spans_key for pipe in pipes if pipe.finds_trees))
     losses = Losses()
-    examples, held = (
-        list(_examples(nlp, corpus, keys or ["sc"], losses))
-        for corpus in (train, () if dev is None else dev)
+    examples = list(_examples(nlp, train, keys := keys or ["sc"], losses))
+    check_losses(
+        losses, sum(len(gold_nodes(eg.reference, keys[-1])) for eg in examples), nlp.config
     )
+    held = list(_examples(nlp, () if dev is None else dev, keys, losses))
     for line in losses.lines():
         say(f"  {line}")
     if not has_ours:

@@ -34,6 +34,7 @@ from ..formats import read, to_doc
 from ..formats.docbin_packing import pack_docs, unpack_docs
 from ..formats.markup import tei
 from ..models.encoder.extras import require_extra
+from ..pipeline.alignment import LIMIT
 from ..pipeline.component import Component
 from ..pipeline.keys import output_key
 from ..training.examples import TAUGHT, dev_examples, on_tokens, take_groups
@@ -44,7 +45,7 @@ from ..util.temporary import temporary_folder
 from .link import LINKER, add_linker
 from .paths import files_read, pipeline_parts, protect, saved_paths
 from .pipelines import from_config
-from .tokenizers import TOKENIZERS, choose_tokenizer
+from .tokenizers import TOKENIZERS, check_corpus, choose_tokenizer
 
 _READER = "treener.scratch_corpus"
 _ENCODER = "treener_encoder"
@@ -62,6 +63,7 @@ def train(
     encoder: str | None = None,
     fine_tune: bool = False,
     partial: bool = False,
+    force: bool = False,
     link: bool = False,
     register: Path | None = None,
     taught: Iterable[Document] = (),
@@ -76,7 +78,7 @@ def train(
     """
     if tokenizer != "auto" and tokenizer not in TOKENIZERS:
         raise TreenerError(
-            f"There is no tokenizer {tokenizer!r}: use auto, language or punctuation."
+            f"There is no tokenizer {tokenizer!r}: use auto, {', '.join(TOKENIZERS)}."
         )
     check_output(output)
     overrides = overrides or {}
@@ -96,6 +98,8 @@ def train(
         if hint := _nearest(config_path, unused):
             raise TreenerError(f"The config makes no use of --{', --'.join(unused)}.{hint}")
         _set_encoder(config, encoder, fine_tune)
+        if force:
+            config.setdefault("system", {})[LIMIT] = 1
         if partial:
             _set_partial(config)
         named = list(_named_paths(config.interpolate()))
@@ -109,9 +113,10 @@ def train(
     unused_fields: dict[str, Any] = {} if has_linker else {"meta": {}, "id": None}
 
     losses = Losses(strict=strict)
+    dev_losses = Losses(strict=strict)
     corpora = {
-        name: list(read(path, format, losses=losses, spans_key=key, **reading))
-        for name, path in (("train", corpus), ("dev", dev))
+        name: list(read(path, format, losses=own, spans_key=key, **reading))
+        for name, path, own in (("train", corpus, losses), ("dev", dev, dev_losses))
         if path is not None
     }
     gold, taught = corpora.setdefault("train", []), list(taught)
@@ -119,6 +124,8 @@ def train(
     elements = tei.elements_of(gold)
     require_entities(dev, corpora.get("dev", []))
     nlp = choose_tokenizer(config, tokenizer, gold or taught, losses)
+    check_corpus(config, gold or taught, losses)
+    losses.merge(dev_losses)
     for line in losses.lines():
         say(f"  {line}")
 

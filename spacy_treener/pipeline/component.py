@@ -28,6 +28,7 @@ from ..util.batches import batched
 from ..util.files import replacing
 from ..util.progress import say
 from ..util.storage import State, pack, read_model, unpacking
+from .alignment import check_examples, fit_tokens
 from .extensions import register_extensions
 from .keys import follow_spans_key, noting_overwrites
 from .neighbours import PipelineMember
@@ -265,7 +266,10 @@ class Component(PipelineMember):
             if is_placeholder(examples := list(get_examples())):
                 return self._start_from(None, [])
             held = dev_examples(self._nlp, config, self.name) if dev is None else dev
-            data = reader.read(examples, list(held))
+            validate_examples([*examples, *(held := list(held))], f"{self.name}.initialize")
+            fit_tokens(self._nlp, [*examples, *held], reader.spans_key, from_scratch=True)
+            check_examples(self._nlp, examples, reader.spans_key)
+            data = reader.read(examples, held)
         if dev is None and corpus_section(config, "train"):
             self._start_from(None, data.train.labels)
             self._read, self._is_waiting = (request, data), True
@@ -355,6 +359,7 @@ class Component(PipelineMember):
         losses = {} if losses is None else losses
         self._train_if_waiting()
         reader, history, batch = self._reader(), self._history, self._with_gold(examples)
+        fit_tokens(self._nlp, batch, reader.spans_key, from_scratch=self._model is None)
         marks = list(map(reader.fingerprint, batch))
         history.add(batch, marks)
         if batch and history.is_due(reader.spans_key, self._estimator().takes_steps):

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice, repeat
 from typing import TYPE_CHECKING, Any
 
@@ -155,22 +155,31 @@ def _shares_a_token(tokens: Tokens, edges: np.ndarray) -> bool:
 
 def _on_whole_tokens(tokens: Tokens, spans: Spans, is_tree: bool) -> Spans:
     """Widen spans to the Doc's tokens. In a tree, a token goes to the first node on it."""
-    warnings.warn(
-        "Some entities begin or end inside a token, and were widened to whole tokens. The "
-        f'tokenizer that fits is {{"@tokenizers": "{PUNCTUATION_TOKENIZER}"}}.',
-        stacklevel=1,
-    )
     is_cut = np.concatenate([[True], tokens.ends[:-1] <= tokens.places[1:], [True]])
     is_cut[tokens.doc_bounds] = True
     cuts = np.flatnonzero(is_cut)
     start = cuts[np.searchsorted(cuts, spans.start, "right") - 1]
     end = cuts[np.searchsorted(cuts, spans.end)]
+    edges = np.append(spans.start, spans.end)
+    after = np.searchsorted(cuts, edges[~is_cut[edges]])
+    if any(map(partial(_is_as_written, tokens), cuts[after - 1], cuts[after])):
+        warnings.warn(
+            "Some entities begin or end inside a token, and were widened to whole tokens. Train "
+            f"with --tokenizer punctuation, which is {PUNCTUATION_TOKENIZER} in a config.",
+            stacklevel=1,
+        )
     if is_tree:
         taken = np.zeros(len(is_cut), np.int64)
         taken[spans.end] = end
         start = np.maximum(start, np.maximum.accumulate(taken)[spans.start])
     widened = Spans.of(start, end, spans.label, spans.score).take(start < end)
     return widened.take(np.sort(np.unique(widened.keys(), return_index=True)[1]))
+
+
+def _is_as_written(tokens: Tokens, start: int, end: int) -> bool:
+    """Whether a tokenizer could part these words, as none can those that "½" is spelled as."""
+    length = sum(len(tokens.words[own]) for own in tokens.types[start:end])
+    return length <= tokens.characters[end - 1, 1] - tokens.characters[start, 0]
 
 
 @lru_cache(maxsize=32)

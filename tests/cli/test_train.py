@@ -54,7 +54,7 @@ def test_lost_spans_are_reported_with_their_place_or_refused(treener, tmp_path):
     [
         (["--preset", "best"], "choose one of accurate"),
         (["--lang", "klingon"], "klingon"),
-        (["--tokenizer", "mine"], "auto, language or punctuation"),
+        (["--tokenizer", "mine"], "auto, language, punctuation, character"),
         (["--config", "missing.cfg"], "missing.cfg"),
         (
             ["--components.treener_crf.trainr", "sparse"],
