@@ -29,6 +29,7 @@ def distill(
     max_words: Annotated[
         int, typer.Option(min=1, metavar="N", help="Use at most N words of RAW, sampled evenly.")
     ] = 1_000_000,
+    accept_guesses: options.AcceptGuesses = None,
     **reading: Any,
 ) -> None:
     """Train a fast model on a teacher's predictions for raw text.
@@ -40,6 +41,7 @@ def distill(
     from ..jobs.distill import distill as run
 
     settings: dict[str, Any] = {"preset": preset, "n_process": n_process, "max_words": max_words}
+    settings["accept_guesses"] = bool(accept_guesses)
     scores = run(teacher, raw, output, train=train, dev=dev, **settings, **reading)
     for name, f in scores.items():
         print(f"{name:<10} dev F {100 * f:.2f}")

@@ -20,7 +20,7 @@ from ..pipeline.keys import output_key
 from ..trees.document import Document, char_nodes
 from ..trees.nodes import Node
 from ..util.progress import say
-from .corpora import documents_in
+from .corpora import gold_in
 from .fit import fit
 from .marginals import marginals
 from .pipelines import from_config
@@ -47,7 +47,8 @@ def audit(
     three folds, this takes about twice as long as training one model.
 
     Args:
-        gold: The path of a corpus in any format, or Documents, Docs or Examples.
+        gold: The path of a corpus in any format, or Documents, Docs or Examples. Texts with a
+            model's guesses are left out, unless they come from `read(path, accept_guesses=True)`.
         folds: How many models to train, at least 2.
         preset: The kind of model. `"cascade"` is quicker than `"accurate"`.
         lang: The pipeline's language. The tokenizer is chosen as in `treener train`.
@@ -63,7 +64,9 @@ def audit(
     """
     if folds < 2:
         raise TreenerError("An audit needs at least 2 folds.")
-    documents = list(documents_in(gold, "audit", encoding=encoding))
+    documents = gold_in(gold, "audit", losses=(losses := Losses()), encoding=encoding)
+    for line in losses.lines():
+        say(f"  {line}")
     nlp = _untrained(preset, lang, documents)
     pieces = list(_pieces(documents, folds))
     # Copies of a text share a fold, or a model would be tested on a text that it was trained on.

@@ -10,12 +10,12 @@ from spacy.language import Language
 
 from ..errors import Losses, TreenerError
 from ..evaluation import score
-from ..formats import read
 from ..formats.reading import documents_of, opened
 from ..trees.document import Document
 from ..util.progress import say
 from ..util.temporary import temporary_folder
 from .apply import reading_options
+from .corpora import gold_in
 from .labelling import labelled, read_labelled
 from .paths import files_read, pipeline_parts, protect, saved_paths
 from .pipelines import load_pipeline, predict
@@ -40,6 +40,7 @@ def distill(
     preset: str = "accurate",
     n_process: int = 1,
     max_words: int = 1_000_000,
+    accept_guesses: bool = False,
     **reading: Any,
 ) -> dict[str, float]:
     """Train a fast pipeline on a teacher's predictions for raw text, and on any gold trees.
@@ -60,6 +61,7 @@ def distill(
         n_process: How many processes label the raw text.
         max_words: If `raw` is longer, an even sample of this many words is used, because training
             holds its text in memory. With more than the default, it would need over 4 GB.
+        accept_guesses: Whether a model's unchecked spans in `train` and `dev` count as gold.
         **reading: Options of `read`, for `raw`.
 
     Returns:
@@ -77,14 +79,17 @@ def distill(
     check_output(output)
     replaced = (file for path in saved_paths(output) for file in files_read(path))
     protect([raw, gold_path, dev_path, *pipeline_parts(model)], replaced)
-    gold, held = (list(read(path)) if path else [] for path in (gold_path, dev_path))
+    gold, held = (
+        gold_in(path or (), "distill", losses=Losses(), accept_guesses=accept_guesses)
+        for path in (gold_path, dev_path)
+    )
     require_entities(gold_path, gold)
     require_entities(dev_path, held)
     nlp, scores = load_pipeline(model), {}
     _check_labels(nlp, [*gold, *held])
     if held:
         scores["teacher"] = score(held, predict(nlp, held)[0])["f"]
-    settings: dict[str, Any] = {"dev": dev_path, "lang": nlp.lang}
+    settings: dict[str, Any] = {"dev": dev_path, "lang": nlp.lang, "accept_guesses": accept_guesses}
     del nlp
 
     format, annotated = reading.pop("format", None), {own.text for own in (*gold, *held)}

@@ -15,10 +15,12 @@ from ..pipeline.alignment import check_losses
 from ..pipeline.component import Component
 from ..trees.document import Document, gold_nodes
 from ..util.progress import say
-from .corpora import Corpus, items_of
+from .corpora import Corpus, gold_items
 
 
-def fit(nlp: Language, train: Corpus, dev: Corpus | None = None) -> Language:
+def fit(
+    nlp: Language, train: Corpus, dev: Corpus | None = None, *, accept_guesses: bool = False
+) -> Language:
     """Train a pipeline's treener components from scratch, and leave its other components alone.
 
     Unlike `nlp.initialize`, this does not reset a loaded pipeline such as `fr_core_news_sm`. If the
@@ -32,6 +34,8 @@ def fit(nlp: Language, train: Corpus, dev: Corpus | None = None) -> Language:
             or Examples.
         dev: A corpus of the same kinds, for early stopping and calibration. Without it, a tenth of
             `train` is held out for that, and is learned afterwards.
+        accept_guesses: Whether to learn a model's spans and links, which have scores, as if a
+            person had checked them. By default, texts with such spans are left out.
 
     Returns:
         The same `nlp`, trained.
@@ -51,11 +55,10 @@ def fit(nlp: Language, train: Corpus, dev: Corpus | None = None) -> Language:
         raise TreenerError("All treener components are disabled: enable those that are to learn.")
     keys = list(dict.fromkeys(pipe._reader().spans_key for pipe in pipes if pipe.finds_trees))
     losses = Losses()
-    examples = list(_examples(nlp, train, keys := keys or ["sc"], losses))
-    check_losses(
-        losses, sum(len(gold_nodes(eg.reference, keys[-1])) for eg in examples), nlp.config
-    )
-    held = list(_examples(nlp, () if dev is None else dev, keys, losses))
+    examples = list(_examples(nlp, train, keys := keys or ["sc"], losses, accept_guesses))
+    kept = sum(len(gold_nodes(example.reference, keys[-1])) for example in examples)
+    check_losses(losses, kept, nlp.config)
+    held = list(_examples(nlp, () if dev is None else dev, keys, losses, accept_guesses))
     for line in losses.lines():
         say(f"  {line}")
     if not has_ours:
@@ -74,12 +77,15 @@ def fit(nlp: Language, train: Corpus, dev: Corpus | None = None) -> Language:
     return nlp
 
 
-def _examples(nlp: Language, corpus: Any, keys: list[str], losses: Losses) -> Iterator[Example]:
+def _examples(
+    nlp: Language, corpus: Any, keys: list[str], losses: Losses, accept_guesses: bool
+) -> Iterator[Example]:
     """Convert any kind of corpus to Examples.
 
     The pipeline tokenises their texts, as it will in use, unless they are Examples already.
     """
-    for item in items_of(corpus, "fit", nlp.vocab, losses=losses, spans_key=keys[-1]):
+    reading: dict[str, Any] = {"spans_key": keys[-1], "accept_guesses": accept_guesses}
+    for item in gold_items(corpus, "fit", nlp.vocab, losses=losses, **reading):
         if isinstance(item, Document):
             item = to_doc(item, nlp, keys[-1], losses)
             for key in set(keys) - set(item.spans):

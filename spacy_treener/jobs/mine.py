@@ -9,7 +9,7 @@ from spacy.training import Example
 from spacy.util import load_config
 
 from ..errors import Losses
-from ..formats import read, to_doc
+from ..formats import to_doc
 from ..models.features.dataset import Dataset
 from ..models.rules.mined.items import available_kinds, read_items
 from ..models.rules.mined.mining import MiningSettings, mine
@@ -18,6 +18,7 @@ from ..training.examples import annotate
 from ..trees.document import Document
 from ..util.files import replacing
 from ..util.progress import progress, say
+from .corpora import gold_in
 from .pipelines import load_pipeline
 from .presets import preset_path
 from .tokenizers import choose_tokenizer
@@ -40,7 +41,7 @@ def mine_corpus(
     **reading: Any,
 ) -> None:
     losses = Losses(strict=strict)
-    documents = list(read(corpus, format, losses=losses, **reading))
+    documents = gold_in(corpus, "mine", losses=losses, format=format, **reading)
     require_entities(corpus, documents)
     nlp = load_pipeline(tagger) if tagger else _blank(lang, documents, losses)
     docs = nlp.pipe(nlp.tokenizer(document.text) for document in documents)

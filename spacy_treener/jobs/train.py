@@ -30,7 +30,7 @@ from spacy.vocab import Vocab
 from thinc.api import Config, ConfigValidationError
 
 from ..errors import Losses, TreenerError
-from ..formats import read, to_doc
+from ..formats import to_doc
 from ..formats.docbin_packing import pack_docs, unpack_docs
 from ..formats.markup import tei
 from ..models.encoder.extras import require_extra
@@ -42,6 +42,7 @@ from ..trees.document import Document, set_group
 from ..util.files import replacing
 from ..util.progress import say
 from ..util.temporary import temporary_folder
+from .corpora import gold_in
 from .link import LINKER, add_linker
 from .paths import files_read, pipeline_parts, protect, saved_paths
 from .pipelines import from_config
@@ -114,8 +115,9 @@ def train(
 
     losses = Losses(strict=strict)
     dev_losses = Losses(strict=strict)
+    reading |= {"format": format, "spans_key": key}
     corpora = {
-        name: list(read(path, format, losses=own, spans_key=key, **reading))
+        name: gold_in(path, "train", losses=own, partial=partial and name == "train", **reading)
         for name, path, own in (("train", corpus, losses), ("dev", dev, dev_losses))
         if path is not None
     }

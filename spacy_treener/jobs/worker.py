@@ -24,6 +24,7 @@ from ..trees.attributes import get_attributes, moved, set_attributes
 from ..trees.document import Attributes, Document, align, char_nodes, gold_nodes, set_group
 from ..trees.nodes import Node, nest
 from ..util.batches import batched
+from .versions import model_version
 
 #: The span group for the nodes that a document already has, and that are to be kept.
 _EXISTING = "treener_existing"
@@ -42,11 +43,12 @@ def batches(documents: Iterable[Document], *, growing: bool = False) -> Iterator
 
 
 class Worker:
-    def __init__(self, nlp: Language, words_kept: int = _WORDS_KEPT) -> None:
+    def __init__(self, nlp: Language) -> None:
         self.nlp, self.key, self._lock = nlp, output_key(nlp), threading.Lock()
-        self._kept = len(nlp.vocab) + words_kept
+        self._kept = len(nlp.vocab) + _WORDS_KEPT
         #: What the writers need to know.
         self.options: dict[str, Any] = {"lang": nlp.lang, "spans_key": self.key}
+        self.options["model_version"] = model_version(nlp)
         self._builders = [name for name, pipe in nlp.pipeline if isinstance(pipe, TreeBuilder)]
         # The components are the trees' innermost nodes, and are not written twice.
         parts = {getattr(pipe, "components_key", "") for _, pipe in nlp.pipeline} - {""}
@@ -152,7 +154,7 @@ class Worker:
     ) -> Document:
         """The document with its tree, and with the Doc's groups that the pipeline has `made`."""
         found = Document(**vars(document))
-        found.nodes, found.attributes = tree
+        (found.nodes, found.attributes), found.checked = tree, False
         found.groups = {key: char_nodes(doc, key) for key in made}
         for key in made:
             found.attributes = get_attributes(doc, key) | found.attributes

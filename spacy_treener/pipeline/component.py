@@ -13,7 +13,7 @@ from spacy.training import Example, validate_examples
 
 from ..errors import Losses, TreenerError
 from ..kernels.linear.schedule import Update
-from ..training.corpora import Corpora, ExampleReader
+from ..training.corpora import Corpora, ExampleReader, corrections
 from ..training.examples import (
     check_corpus_settings,
     corpus_section,
@@ -396,6 +396,12 @@ class Component(PipelineMember):
             warnings.warn(
                 f"{self.name} left out {left} of the examples, which are not annotated. For a text "
                 f"with no entities, set reference.spans[{key!r}] = [].",
+                stacklevel=3,
+            )
+        if left := len(kept) - len(kept := corrections(kept, key)):
+            warnings.warn(
+                f"{self.name} left out {left} of the examples, whose spans are a model's unchecked "
+                f"guesses. To accept them, delete reference.spans[{key!r}].attrs['scores'].",
                 stacklevel=3,
             )
         return [example for example in kept if example.text.strip()]

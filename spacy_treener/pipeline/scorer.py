@@ -15,11 +15,12 @@ def score_examples(examples: Iterable[Example], spans_key: str = "sc", **_: Any)
     """
     from ..evaluation.comparison import compare
     from ..evaluation.metrics import label_scores
+    from ..training.corpora import checked_examples
     from ..training.examples import with_gold
     from ..trees.document import Document, char_nodes, gold_nodes
 
     gold, predicted = [], []
-    for example in with_gold(examples, spans_key):
+    for example in checked_examples(with_gold(examples, spans_key), spans_key):
         gold.append(Document(example.reference.text, gold_nodes(example.reference, spans_key)))
         predicted.append(Document(example.text, char_nodes(example.predicted, spans_key)))
     scores = label_scores(compare(gold, predicted))

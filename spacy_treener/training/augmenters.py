@@ -15,7 +15,7 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import registry
 
-from ..trees.document import Document
+from ..trees.document import Document, is_predicted
 from ..trees.nodes import Node
 from ..util.settings import require
 
@@ -156,6 +156,8 @@ def _augment(rewrite: Rewrite, level: float, nlp: Language, example: Example) ->
     if copy.text.strip() and copy.text != document.text:
         gold = to_doc(copy, nlp, ents)
         spans = list(gold.spans.pop(ents))
+        for key in (key for key in reference.spans if is_predicted(reference, key)):
+            gold.spans[key].attrs["scores"] = [None] * len(gold.spans[key])  # They stay guesses.
         if reference.has_annotation("ENT_IOB"):
             gold.set_ents(spans)
         predicted = nlp.make_doc(copy.text)
