@@ -59,6 +59,7 @@ def link(
         ),
     ] = None,
     strict: options.Strict = False,
+    accept_guesses: options.AcceptGuesses = None,
     **reading: Any,
 ) -> None:
     """Link the entities that a file already has to a register, and list the unknown names.
@@ -82,7 +83,9 @@ def link(
     check_outputs([None if output.is_dir() else output, unknown], inputs)
     losses, format = Losses(strict=strict), reading.pop("format")
     reading.update(spans_key=spans_key, resp=resp)
-    known = list(read(train, losses=losses, **reading)) if train else []
+    known = (
+        list(read(train, losses=losses, accept_guesses=accept_guesses, **reading)) if train else []
+    )
     settings = {"labels": labels, "threshold": threshold, "encoding": reading["encoding"]}
     outcome = link_files(
         input,

@@ -119,7 +119,10 @@ def add_links(
     """Do the work of `link` on the documents themselves."""
     check_threshold(threshold)
     if train and not any(mention.is_gold for mention in mentions_of([train])):
-        raise TreenerError("The training text has no links that a person made. Leave it out.")
+        raise TreenerError(
+            "The training text has no links that a person made. Leave it out, or give "
+            "--accept-guesses to learn from a machine's."
+        )
     listed = None if register is None else read_register(register, losses, encoding)
     passages = passages_of(documents)
     linker = train_linker([*passages_of(train), *passages], listed, losses)

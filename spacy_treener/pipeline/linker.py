@@ -327,8 +327,12 @@ def score_links(
     by_label: defaultdict[str, PRFScore] = defaultdict(PRFScore)
     found = 0
     for example in examples:
-        gold = links(example.reference, spans_key if spans_key in example.reference.spans else "sc")
+        key = spans_key if spans_key in example.reference.spans else "sc"
+        gold = links(example.reference, key)
         predicted = links(example.predicted, spans_key)
+        # A machine's link in the reference says as little as no link does.
+        given_attributes = get_attributes(example.reference, key).items()
+        gold |= {span: "" for span, own in given_attributes if "ref_score" in own}
         for span in gold | predicted if any(gold.values()) else ():
             right, given = gold.get(span, "NIL"), predicted.get(span) or "NIL"
             if right and (right, given) != ("NIL", "NIL"):

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from ..errors import Losses
 from ..formats.markup.links import forms_of
 from ..formats.registers import empty_register
+from ..formats.source import note
 from ..models.linker.counts import packed
 from ..models.linker.cues import FIELDS, Cues, day_of
 from ..models.linker.features import Candidates, Learned, dated
@@ -37,6 +38,8 @@ def train_linker(
     register = register or empty_register()
     every = mentions_of(passages)
     gold = [mention for mention in every if mention.is_gold]
+    guessed = sum("ref_score" in m.document.attributes.get(m.node[:3], ()) for m in every)
+    note(losses, "links not learned from: a machine made them", count=guessed)
     ids = [""] * len(gold)
     has_register = bool(register.names)
     written: Counter[tuple[str, str]] = Counter()
