@@ -24,23 +24,40 @@ POSITIONS = 50
 QUICK = {"epochs": 1, "min_steps": 60, "learn_rate": 0.01, "dropout": 0.1}
 
 
+#: Other architectures, with settings under which what sets each apart matters in a short window.
+FAMILIES = {
+    "modernbert": {"local_attention": 16, "pad_token_id": 1}
+    | dict.fromkeys(["bos_token_id", "eos_token_id", "cls_token_id", "sep_token_id"], 0),
+    "longformer": {"attention_window": [32, 32, 64]},
+    "big_bird": {"block_size": 2, "num_random_blocks": 1},
+    "deberta": {"relative_attention": True, "pos_att_type": ["c2p", "p2c"]},
+    "deberta-v2": {"relative_attention": True, "pos_att_type": ["c2p", "p2c"]},
+}
+
+
 @cache
-def tiny_encoder(kind="wordpiece"):
+def tiny_encoder(kind="wordpiece", family=None):
     """The folder of a three-layer encoder. It is shared between tests: copy it to change it."""
     import torch
     import transformers
 
     folder = Path(tempfile.mkdtemp(prefix=f"tiny-{kind}-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    tokenizer, family = _tokenizer(kind)
+    tokenizer, usual = _tokenizer(kind)
     sizes = {"hidden_size": 32, "intermediate_size": 64, "max_position_embeddings": POSITIONS}
+    sizes |= FAMILIES.get(family, {})
     config = transformers.AutoConfig.for_model(
-        family, vocab_size=len(tokenizer), num_hidden_layers=3, num_attention_heads=2, **sizes
+        family or usual,
+        vocab_size=len(tokenizer),
+        num_hidden_layers=3,
+        num_attention_heads=2,
+        **sizes,
     )
     config.initializer_range = 0.1  # so that the layers matter
     with torch.random.fork_rng([]):
         torch.manual_seed(0)
-        transformers.AutoModel.from_config(config).save_pretrained(folder)
+        loader = transformers.AutoModelForMaskedLM if family else transformers.AutoModel
+        loader.from_config(config).save_pretrained(folder)
     tokenizer.save_pretrained(folder)
     return str(folder)
 

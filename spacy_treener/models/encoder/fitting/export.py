@@ -11,14 +11,17 @@ import torch
 from ....errors import TreenerError
 from ....util.temporary import temporary_folder
 from ..encoder import Encoder
-from ..graph import Graph
+from ..graph import Graph, open_session
 from .pretrained import Pretrained
 from .quantisation import quantised, rounded
 
 _OPSET = 20
 _PROBE_PIECES = 128
-_LARGEST_ERROR = 0.5  # relative; rounding to int8 gives about 0.1, and a wrong graph about 1
+#: Relative errors. Rounding to float32 gives about 1e-6, and to int8 0.1.
+_FLOAT_ERROR, _INT8_ERROR = 1e-3, 0.5
 _ROWS_AT_ONCE = 8192
+#: An input of the encoder, and the states that the original gives for it.
+_Probe = tuple[np.ndarray, np.ndarray]
 
 
 def export(
@@ -34,6 +37,7 @@ def export(
             input_names=list(inputs),
             dynamic_axes={name: {axis: f"size{axis}" for axis in axes} for name in inputs},
             opset_version=_OPSET,
+            # The newer exporter takes seconds for each span scorer. pyproject.toml bounds torch.
             dynamo=False,
         )
 
@@ -46,28 +50,25 @@ def graph_of(module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], axis: 
 
 
 def frozen(pretrained: Pretrained, *, int8: bool = True) -> Encoder:
-    """The encoder as it will tag, checked against the original on an input of another length."""
+    """The encoder as it will tag, checked against the original."""
     table, preprocessor = pretrained.cpu().embeddings, pretrained.preprocessor
     # The few features that are far larger than the rest are the same for any input, so random
     # pieces find them, and the result does not depend on the corpus.
-    ids = np.random.default_rng(0).integers(
-        len(table), size=min(_PROBE_PIECES, preprocessor.window)
-    )
-    probe = table[[*preprocessor.prefix, *ids.tolist(), *preprocessor.suffix]][None]
-    refusal = f"The encoder {pretrained.name} cannot be converted to ONNX: choose another."
+    ids = np.random.default_rng(0).integers(len(table), size=preprocessor.window).tolist()
+    windows = [
+        table[[*preprocessor.prefix, *ids[:length], *preprocessor.suffix]][None]
+        for length in (_PROBE_PIECES, 1, len(ids) // 3 + 1, len(ids))
+    ]
     try:
-        graph = _converted(pretrained, probe, int8, axes=(0, 1))
-        if not _batches_exactly(graph, probe.numpy()):
-            graph = _converted(pretrained, probe, int8, axes=(1,))
         with torch.no_grad():
-            expected = pretrained(probe).numpy()
-        error = np.linalg.norm(graph(probe.numpy())[0] - expected) / np.linalg.norm(expected)
+            probes = [(window.numpy(), pretrained.eval()(window).numpy()) for window in windows]
+        graph = _converted(pretrained, probes, int8, axes=(0, 1))
+        if not _batches_exactly(graph, probes[0][0]):
+            graph = _converted(pretrained, probes, int8, axes=(1,))
     except TreenerError:
         raise
     except Exception as cause:
-        raise TreenerError(refusal) from cause
-    if not error < _LARGEST_ERROR:
-        raise TreenerError(refusal)
+        raise _refusal(pretrained, type(cause).__name__) from cause
     if int8:
         parts = [rounded(rows.numpy(), axis=1) for rows in table.split(_ROWS_AT_ONCE)]
         embeddings, scales = map(np.concatenate, zip(*parts))
@@ -77,11 +78,31 @@ def frozen(pretrained: Pretrained, *, int8: bool = True) -> Encoder:
 
 
 def _converted(
-    pretrained: Pretrained, probe: torch.Tensor, int8: bool, axes: Sequence[int]
+    pretrained: Pretrained, probes: Sequence[_Probe], int8: bool, axes: Sequence[int]
 ) -> Graph:
+    """Trace on the last and longest probe, since a model may leave out a mask on a short one."""
     with temporary_folder() as folder:
-        export(pretrained, {"embedded": probe[:, :7]}, axes, path := folder / "graph.onnx")
-        return Graph(quantised(path, probe.numpy()) if int8 else path.read_bytes())
+        longest = torch.from_numpy(probes[-1][0])
+        export(pretrained, {"embedded": longest}, axes, path := folder / "graph.onnx")
+        session = open_session(str(path))
+        for given, expected in probes:
+            found = session.run(None, {"embedded": given})[0]
+            errors = np.linalg.norm(found - expected, axis=1) / np.linalg.norm(expected, axis=1)
+            if not errors.max() < _FLOAT_ERROR:
+                raise _refusal(pretrained, f"the graph is wrong on {len(expected)} pieces")
+        del session
+        given, expected = probes[0]
+        graph = Graph(quantised(path, given) if int8 else path.read_bytes())
+    if not np.linalg.norm(graph(given)[0] - expected) < _INT8_ERROR * np.linalg.norm(expected):
+        raise _refusal(pretrained, "it loses too much in int8")
+    return graph
+
+
+def _refusal(pretrained: Pretrained, cause: str) -> TreenerError:
+    kind = f"{pretrained.name}, of the type {pretrained.model.config.model_type},"
+    return TreenerError(
+        f"The encoder {kind} cannot be converted to ONNX ({cause}): choose another."
+    )
 
 
 def _batches_exactly(graph: Graph, probe: np.ndarray) -> bool:

@@ -1,11 +1,14 @@
 """A pretrained encoder from the Hugging Face hub or a folder. None of its code is ever run."""
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import torch
 import transformers
 from huggingface_hub.errors import HFValidationError, RepositoryNotFoundError
@@ -27,11 +30,11 @@ class Pretrained(torch.nn.Module):
         self.name = name
         with _explained(name), _quiet():
             config = _config(name)
-            config.num_hidden_layers = depth = settings.depth_of(config.num_hidden_layers)
+            _cut(config, depth := settings.depth_of(config.num_hidden_layers))
             tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
             self.model, loading = transformers.AutoModel.from_pretrained(
                 name,
-                config=config,
+                **_with_full_attention(config),
                 trust_remote_code=False,
                 weights_only=True,
                 dtype=torch.float32,
@@ -43,6 +46,7 @@ class Pretrained(torch.nn.Module):
         #: The layers whose output the span scorer reads.
         self.layers = layers_read(depth)
         self.preprocessor = _preprocessor(name, tokenizer, self.model, settings)
+        self._takes_bfloat16 = True
         self.eval()
 
     @property
@@ -52,6 +56,16 @@ class Pretrained(torch.nn.Module):
 
     def forward(self, embedded: torch.Tensor, mask: torch.Tensor | None = None) -> torch.Tensor:
         """From [windows, pieces, width] embeddings to [windows * pieces, layers * width] states."""
+        device = embedded.device.type
+        if self._takes_bfloat16 and torch.is_autocast_enabled(device):
+            try:
+                return self._states(embedded, mask)
+            except RuntimeError:  # DeBERTa masks with a number that only float32 can hold.
+                self._takes_bfloat16 = False
+        with torch.autocast(device, enabled=False):
+            return self._states(embedded, mask)
+
+    def _states(self, embedded: torch.Tensor, mask: torch.Tensor | None) -> torch.Tensor:
         output = self.model(inputs_embeds=embedded, attention_mask=mask, output_hidden_states=True)
         return torch.cat([output.hidden_states[layer] for layer in self.layers], -1).flatten(0, 1)
 
@@ -70,6 +84,29 @@ def _config(name: str) -> Any:
     raise TreenerError(f"{name} is no text encoder (its model type is {kind}): {_FIX}.")
 
 
+def _cut(config: Any, depth: int) -> None:
+    """Keep the first layers, also in the settings that have a value for each, such as windows."""
+    for name, value in list(vars(config).items()):
+        if isinstance(value, list) and len(value) == config.num_hidden_layers:
+            setattr(config, name, value[:depth])
+    config.num_hidden_layers = depth
+
+
+def _with_full_attention(config: Any) -> dict[str, Any]:
+    """How to load a model, without the sparse attention that cannot be traced.
+
+    That is for long texts. In a window within its reach, a Longformer is exactly a RoBERTa.
+    """
+    if config.model_type == "big_bird":
+        config.attention_type = "original_full"
+    if config.model_type != "longformer":
+        return {"config": config}
+    settings = {name: value for name, value in config.to_dict().items() if name != "model_type"}
+    reach = int(np.min(config.attention_window)) // 2 + 1
+    roberta = transformers.RobertaConfig(**settings, attention_reach=reach)
+    return {"config": roberta, "key_mapping": {r"^longformer\.": ""}}
+
+
 def _preprocessor(name: str, tokenizer: Any, model: Any, settings: EncoderSettings) -> Preprocessor:
     backend = getattr(tokenizer, "backend_tokenizer", None)
     # From a folder without its files, transformers makes a tokenizer of special tokens alone.
@@ -84,6 +121,7 @@ def _preprocessor(name: str, tokenizer: Any, model: Any, settings: EncoderSettin
     prefix, suffix = probe.ids[: own[0]], probe.ids[own[-1] + 1 :]
     # Models like RoBERTa keep their first two positions for padding.
     positions = getattr(model.config, "max_position_embeddings", tokenizer.model_max_length) - 2
+    positions = min(positions, getattr(model.config, "attention_reach", positions))
     limit = min(tokenizer.model_max_length, positions) - len(prefix) - len(suffix)
     window = min(settings.window, limit)
     context = settings.context * window // settings.window
@@ -103,6 +141,8 @@ def _explained(name: str) -> Iterator[None]:
             causes.append(cause)
         if any(isinstance(c, (HFValidationError, RepositoryNotFoundError)) for c in causes):
             message = f"There is no folder {name}, and no such public model on the hub: {_FIX}."
+        elif not find_spec("sentencepiece") and re.search("(?i)tiktoken|sentencepiece", str(error)):
+            message = f"The tokenizer of {name} needs SentencePiece: `pip install sentencepiece`."
         elif not Path(name).exists() and isinstance(error, OSError):
             message = (
                 f"Cannot download the encoder {name} from the Hugging Face hub: check the name "
