@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import Losses, TreenerError
+from ..errors import Losses
 from ..util.progress import say
+from ..util.wording import counted
 from . import options
 from .app import app
 
@@ -73,26 +74,25 @@ def link(
     from ..formats.options import FOR_WRITING
     from ..jobs.apply import reading_options
     from ..jobs.link import add_links, link_files, write_unknown
+    from ..jobs.outputs import is_by_file
     from ..jobs.paths import check_outputs, protect
 
     options.check_row(row, to, output)
-    if "-" not in (str(input), str(output)) and output.resolve().is_relative_to(input.resolve()):
-        raise TreenerError(f"{output} is the input, or lies in it. Give another name.")
+    by_file = is_by_file(input, output, to)
     inputs = [input, register, train, reading["texts"] and Path(reading["texts"])]
     protect(inputs, [output])
     check_outputs([None if output.is_dir() else output, unknown], inputs)
     losses, format = Losses(strict=strict), reading.pop("format")
     reading.update(spans_key=spans_key, resp=resp)
-    known = (
-        list(read(train, losses=losses, accept_guesses=accept_guesses, **reading)) if train else []
-    )
+    known = read(train, losses=losses, accept_guesses=accept_guesses, **reading) if train else ()
     settings = {"labels": labels, "threshold": threshold, "encoding": reading["encoding"]}
     outcome = link_files(
         input,
         output,
-        partial(add_links, train=known, register=register, losses=losses, **settings),
+        partial(add_links, train=list(known), register=register, losses=losses, **settings),
         losses,
-        to=to,
+        by_file=by_file,
+        to=to or "",
         format=format,
         options=reading_options(format, reading),
         lang=lang,
@@ -101,18 +101,19 @@ def link(
     )
     if unknown:
         write_unknown(outcome.unknown, unknown)
-    done = f"{outcome.linked:,} names to {outcome.entities:,}"
+    targets = counted(outcome.entities, "spellings" if outcome.is_grouped else "entities")
+    done = f"{counted(outcome.linked, 'names')} to {targets}"
     if outcome.is_grouped:
-        say(f"With neither a register nor links, linked {done} spellings.")
+        say(f"With neither a register nor links, linked {done}.")
     else:
-        say(f"Linked {done} entities, each with a score of at least {outcome.threshold:g}.")
+        say(f"Linked {done}, with a score of at least {outcome.threshold:g}.")
     if outcome.kept:
-        say(f"  {outcome.kept:,} had a link, and keep it")
+        say(f"  {counted(outcome.kept, 'links were there already')}")
     for line in losses.lines():
         say(f"  {line}")
     if left := sum(own.count for own in outcome.unknown):
         more = " (see --unknown for all)" * (len(outcome.unknown) > _SHOWN and not unknown)
-        say(f"{left:,} are unknown or doubtful. The commonest first{more}:")
+        say(f"{counted(left, 'names are unknown or doubtful')}. The commonest first{more}:")
     for count, name, label, guess in outcome.unknown[:_SHOWN]:
         perhaps = f": perhaps {guess.name or guess.ref}, {guess.score:.2f}" if guess else ""
         say(f"{count:6,}  {name[:80]} ({label}){perhaps}")

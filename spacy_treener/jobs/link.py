@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 from thinc.api import Config
 
 from ..errors import Losses, TreenerError
-from ..formats import catalog, entry_table, folders, write
+from ..formats import catalog, entry_table, write
 from ..formats.in_place import Taggable
 from ..formats.markup.links import Forms
 from ..formats.options import Options
@@ -18,14 +19,7 @@ from ..formats.reading import documents_of, opened, read_member
 from ..formats.registers import read_register
 from ..formats.source import Source
 from ..formats.table import write_rows
-from ..formats.writing import (
-    check_target,
-    format_for,
-    is_folder,
-    suffix_of,
-    text_output,
-    write_bytes,
-)
+from ..formats.writing import check_target, format_for, text_output, write_bytes
 from ..models.linker.grouping import grouped
 from ..models.linker.mention import Choice, Mention
 from ..models.linker.model import check_threshold
@@ -36,6 +30,7 @@ from ..util.files import replacing
 from ..util.progress import progress
 from .corpora import Corpus, documents_in
 from .in_place import chosen_format
+from .outputs import implied_format, members
 
 LINKER = "treener_linker"
 
@@ -177,45 +172,40 @@ def link_files(
     run: Callable[[list[Document]], Outcome],
     losses: Losses,
     *,
-    to: str | None,
+    by_file: bool,
+    to: str,
     format: str | None,
     options: Options,
     **writing: Any,
 ) -> Outcome:
-    """Read a file or a folder, let `run` link its documents, and write them.
+    """Read a file or a folder, let `run` link its documents, and write them. XML keeps its markup.
 
-    XML keeps its markup. A folder as the output gets a file for each file of the input.
+    Unlike `apply`, it must read every file before it writes one, since it learns from them all.
     """
-    by_file = input.is_dir() and to != "brat" and is_folder(output)
     if by_file and output.exists() and any(output.iterdir()):
         # It may hold corrections made by hand.
         raise TreenerError(f"{output} is not empty. Give a new or empty folder.")
-    files: list[_File] = []
-    with opened(input, options, losses) as given:
-        sources = folders.sources(input, format, options, losses) if by_file else [given]
-        for source in progress(sources, "Reading", unit=" files"):
-            kept = chosen_format(source, format, to or "", None if by_file else output)
-            if not (kept or by_file):
+    files: dict[str, _File] = {}
+    with opened(input, options, losses) as source:
+        if by_file:
+            listed = members(input, format, to, options, losses)
+            for own in progress(listed, "Reading", unit=" files"):
+                files[own.name] = _File(own.source(input, options, losses), own.kept, format)
+        else:
+            if not (kept := chosen_format(source, format, to, output)):
+                catalog.named(to or format_for(output), "write")
                 check_target(output, to or format_for(output))
-            files.append(_File(source, kept, format))
-    outcome = run([document for file in files for document in file.documents])
-
-    def put(file: _File, path: Path) -> None:
-        if file.kept:
-            return write_bytes(file.linked(outcome.forms, losses), path)
-        is_hipe = suffix_of(path) == ".tsv" and any("_hipe" in d.meta for d in file.documents[:1])
-        write(file.documents, path, to or ("hipe" if is_hipe else None), losses=losses, **writing)
-
-    if not by_file:
-        put(files[0], output)
-        return outcome
-    with replacing(output) as fresh:
-        paths = []
-        for file in progress(files, "Writing", unit=" files"):
-            suffix = "" if file.kept else catalog.named(to or "jsonl", "write").suffix
-            paths.append(fresh / (file.source.path.relative_to(input).as_posix() + suffix))
-            put(file, paths[-1])
-        entry_table.align_columns(paths if to == "table" else [])
+            files[""] = _File(source, kept, format)
+    outcome = run([document for file in files.values() for document in file.documents])
+    with replacing(output) if by_file else nullcontext(output) as target:
+        for name, file in progress(files.items(), "Writing", unit=" files"):
+            if file.kept:
+                write_bytes(file.linked(outcome.forms, losses), target / name)
+            else:
+                chosen = to or implied_format(target / name, file.documents)
+                write(file.documents, target / name, chosen, losses=losses, **writing)
+        if by_file and to == "table":
+            entry_table.align_columns([target / name for name in files])
     return outcome
 
 
@@ -228,13 +218,10 @@ class _File:
             self.documents = _copies((parsed := self._parse()).documents)
             # A folder's files are parsed again for writing, which saves holding them all.
             self._parsed = None if source.folder else parsed
+        elif source.folder:
+            self.documents = list(read_member(source, format))
         else:
-            found = (
-                read_member(source, format)
-                if source.folder
-                else documents_of(source, format, False)
-            )
-            self.documents = list(found)
+            self.documents = list(documents_of(source, format, False))
 
     def _parse(self) -> Taggable:
         opener = catalog.FORMATS[self.kept or ""].open

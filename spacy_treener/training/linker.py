@@ -18,8 +18,8 @@ from ..models.linker.mention import NIL, Mention
 from ..models.linker.model import STACKING, THRESHOLD, Linker
 from ..models.linker.network import Network, softmax
 from ..models.linker.register import Register, pointers
-from ..models.linker.strings import offsets
 from ..trees.document import Document
+from ..util.arrays import offsets
 from .mentions import mentions_of, text_id
 
 #: The precision at which the default threshold aims.

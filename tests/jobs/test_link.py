@@ -190,3 +190,18 @@ def test_a_folder_of_tables_and_no_input_is_overwritten(tmp_path):
     for output in ("register.csv", "in/b.xml", "x.jsonl --unknown register.csv"):
         run(f"in {output} --register register.csv", 1)
     assert (tmp_path / "register.csv").read_text() == TABLE
+
+
+def test_no_output_of_a_folder_replaces_another(tmp_path):
+    letter(tmp_path / "in" / "a.jsonl.xml", "<persName>Ida Quill</persName>")
+    write([marked("[Tom Venn|who]")], tmp_path / "in" / "a.jsonl")
+    error = run("in out --register register.csv --to tei", 1).exception
+    assert "both be written as a.jsonl.xml" in str(error)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("output", ["out", "out.jsonl"])
+def test_an_unknown_format_is_named(tmp_path, output):
+    write([marked("[Tom Venn|who]")], tmp_path / "in" / "a.jsonl")
+    error = run(f"in {output} --register register.csv --to tabel", 1).exception
+    assert isinstance(error, TreenerError) and "tabel" in str(error)

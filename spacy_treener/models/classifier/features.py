@@ -11,6 +11,7 @@ from spacy.pipeline import Sentencizer
 
 from ...kernels.linear.hashing import mixed
 from ...trees.nodes import Node, parents
+from ...util.arrays import owners_of, ranks
 from ..features.extractor import Extractor
 from ..features.phrases import phrase_keys
 from ..features.templates import EDGE, hash_text
@@ -141,12 +142,12 @@ def _places(tokens: Tokens, nodes: Sequence[Node], stems: np.ndarray) -> _Places
 def _topics(tokens: Tokens, stems: np.ndarray) -> np.ndarray:
     """[texts, _TOPICS] the stems of the longer words that each text repeats most."""
     is_long = np.array([len(word) >= _TOPIC_LETTERS for word in tokens.words], np.bool_)
-    texts = np.repeat(np.arange(len(tokens.bounds) - 1), np.diff(tokens.bounds))
+    texts = owners_of(tokens.bounds)
     pairs, counts = np.unique((texts << 32 | stems)[is_long[tokens.types]], return_counts=True)
     pairs, counts = pairs[counts > 1], counts[counts > 1]
     pairs = pairs[np.lexsort((-counts, pairs >> 32))]
     text = pairs >> 32
-    rank = np.arange(len(pairs)) - np.searchsorted(text, text)
+    rank = ranks(text)
     topics, kept = np.zeros((len(tokens.bounds) - 1, _TOPICS), np.uint32), rank < _TOPICS
     topics[text[kept], rank[kept]] = pairs[kept] & 0xFFFFFFFF
     return topics

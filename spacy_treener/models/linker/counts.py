@@ -6,7 +6,7 @@ import numpy as np
 
 from ...kernels.jit import kernel
 from ...kernels.pointers import pointers
-from .strings import offsets
+from ...util.arrays import offsets
 
 #: An item takes the low bits of a hash, so that one sort builds the index.
 ITEM_BITS = 26

@@ -6,8 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...util.arrays import ranges
 from .mention import Mention
-from .strings import Strings, joined, ranges
+from .strings import Strings, joined
 
 #: How many of a document's fields are used.
 FIELDS = 3

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...util.arrays import offsets, owners_of, ranges
 from ...util.storage import State, checked
 from .counts import ITEM_BITS, ITEM_MASK, Counts, packed, runs, unique
 from .cues import Channels, Cues, as_detail, day_of, distinct, keys_of
 from .register import Register
 from .spelling import MEASURES, Names
-from .strings import joined, offsets, ranges
+from .strings import joined
 
 _DAYS = 1 << 22
 #: The number of features.
@@ -133,7 +134,7 @@ class Candidates(NamedTuple):
 
     @property
     def mentions(self) -> np.ndarray:
-        return np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
+        return owners_of(self.bounds)
 
     def only(self, kept: np.ndarray) -> "Candidates":
         """The same mentions with fewer candidates."""

@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -29,8 +28,7 @@ def grouped(mentions: Sequence[Mention], threshold: float) -> list[Choice]:
     return [forms[mention.label][mention.text] for mention in mentions]
 
 
-def _evidence(counts: Counter[str]) -> tuple[list[str], Any, Any, Any, Any]:
-    """The strings from the commonest on, their keys, and pairs with a commoner one, described."""
+def _commonest_first(counts: Counter[str]) -> list[str]:
     words = Counter(word for text in counts.elements() for word in _WORD.findall(text))
 
     def rank(text: str) -> tuple[int, int, int, str]:
@@ -38,18 +36,17 @@ def _evidence(counts: Counter[str]) -> tuple[list[str], Any, Any, Any, Any]:
         rarest = min(map(words.__getitem__, _WORD.findall(text)), default=0)
         return -counts[text], -rarest, sum(not own.isalpha() for own in text), text
 
-    texts = sorted(counts, key=rank)
+    return sorted(counts, key=rank)
+
+
+def _forms(counts: Counter[str], threshold: float) -> dict[str, Choice]:
+    texts = _commonest_first(counts)
     names, logs = Names(texts), np.log([counts[text] for text in texts])
     pairs = names.nearest(names.strings, 16, least=0)
     pairs = pairs[pairs & ITEM_MASK < pairs >> ITEM_BITS]
     rare, common, keys = pairs >> ITEM_BITS, pairs & ITEM_MASK, names.strings.keys
     columns = [names.compare(names.strings, rare, common), logs[rare], logs[common]]
-    return texts, keys, rare, common, np.column_stack(columns)
-
-
-def _forms(counts: Counter[str], threshold: float) -> dict[str, Choice]:
-    texts, keys, rare, common, evidence = _evidence(counts)
-    scores = sigmoid((evidence * _WEIGHTS).sum(1) + _BIAS).round(4)
+    scores = sigmoid((np.column_stack(columns) * _WEIGHTS).sum(1) + _BIAS).round(4)
     forms = [Choice(text, text, 1.0) for text in texts]
     first: dict[int, int] = {}
     options: defaultdict[int, list[int]] = defaultdict(list)

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...kernels.jit import inline, kernel
 from ...kernels.pointers import pointers
-from .strings import offsets, ranges
+from ...util.arrays import offsets, owners_of, ranges
 
 _HIDDEN, _BATCH, _RATE, _DECAY = 48, 48, 3e-3, 0.1
 
 
 def softmax(scores: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     """Probabilities within each mention, beside a "none" whose score is 0."""
-    mentions = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    mentions = owners_of(bounds)
     odds = np.exp(np.clip(scores, -200, 200), dtype=np.float64)
     return odds / (1 + np.bincount(mentions, odds)[mentions])
 

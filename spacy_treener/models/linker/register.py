@@ -9,6 +9,8 @@ import numpy as np
 
 from ...util.storage import State, checked
 
+_TEXTS = ("ids", "kinds", "names", "details", "detail_titles", "parts")
+
 
 @dataclass
 class Register:
@@ -81,12 +83,9 @@ class Register:
         texts: State = {name: list(map(str, state[name])) for name in _TEXTS}
         own = cls(**texts)
         own.label_kinds = {label: list(kinds) for label, kinds in state["label_kinds"].items()}
-        within = 0, len(own.ids)
-        own.name_owners = checked(
-            state["name_owners"], np.int64, (len(own.names),), within
-        ).tolist()
-        owners = checked(state["detail_owners"], np.int64, (len(own.details),), within)
-        own.detail_owners = owners.tolist()
+        for name, owned in ("name_owners", own.names), ("detail_owners", own.details):
+            owners = checked(state[name], np.int64, (len(owned),), (0, len(own.ids)))
+            setattr(own, name, owners.tolist())
         if len(own.kinds) != len(own.ids) or len(own.detail_titles) != len(own.details):
             raise ValueError("the register's columns differ in length")
         return own
@@ -96,6 +95,3 @@ def pointers(ref: str) -> list[str]:
     """The pointers in a link. Words without a pointer's marks are one name."""
     words = ref.split()
     return words if all(re.search("[#/:]|.\\d", word) for word in words) else [ref]
-
-
-_TEXTS = ("ids", "kinds", "names", "details", "detail_titles", "parts")

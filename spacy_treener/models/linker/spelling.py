@@ -34,23 +34,8 @@ _GAPS[:, [SPACE, MARK, ACCENT, LETTER]] = (0.3, 0.4, 0.1, 0.7), (0.6, 0.7, 0.5, 
 _VARIANT, _FREE = np.float32(0.2), np.float32(0)
 #: What it costs to read one ASCII character as another.
 _SWAPS = np.ones((128, 128), np.float32)
-for _alike in (
-    "ceo",
-    "ao",
-    "nu",
-    "hb",
-    "li1It",
-    "ft",
-    "fl",
-    "rt",
-    "sa",
-    "vy",
-    "O0",
-    "CG",
-    "EF",
-    "BR",
-    "S5",
-):
+_LOOK_ALIKE = "ceo ao nu hb li1It ft fl rt sa vy O0 CG EF BR S5"
+for _alike in _LOOK_ALIKE.split():
     _SWAPS[np.ix_(*[list(_alike.encode())] * 2)] = 0.5
 
 
@@ -107,10 +92,8 @@ def _distances(
     queries: Any, known: Any, asked: np.ndarray, names: np.ndarray, scratch: Any, costs: np.ndarray
 ) -> None:
     """Edit distances, in which case, accents, marks and letters that look alike cost little."""
-    (bounds, codes, classes), (name_bounds, name_codes, name_classes) = (
-        pointers(queries),
-        pointers(known),
-    )
+    bounds, codes, classes = pointers(queries)
+    name_bounds, name_codes, name_classes = pointers(known)
     gaps, swaps, row = pointers(scratch)
     for pair in range(len(names)):
         first, start = bounds[asked[pair]], name_bounds[names[pair]]
@@ -160,10 +143,8 @@ def _word_measures(
     queries: Any, known: Any, asked: np.ndarray, names: np.ndarray, matched: Any, found: np.ndarray
 ) -> None:
     """The last six `MEASURES`, from each word's best match in the other string."""
-    (firsts, bounds, letters), (name_firsts, name_bounds, name_letters) = (
-        pointers(queries),
-        pointers(known),
-    )
+    firsts, bounds, letters = pointers(queries)
+    name_firsts, name_bounds, name_letters = pointers(known)
     for pair in range(len(names)):
         own, first = firsts[asked[pair]], name_firsts[names[pair]]
         end = min(firsts[asked[pair] + 1], own + _MOST_WORDS)
@@ -194,8 +175,5 @@ def _word_measures(
                 number = -1
         found[pair, 0] = mention / (bounds[end] - bounds[own])
         found[pair, 1] = name / (name_bounds[first + count] - name_bounds[first])
-        found[pair, 2], found[pair, 3], found[pair, 4] = (
-            weakest,
-            min(best, matched[count - 1]),
-            number,
-        )
+        found[pair, 2], found[pair, 4] = weakest, number
+        found[pair, 3] = min(best, matched[count - 1])

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...kernels.jit import kernel
+from ...util.arrays import offsets, owners_of, ranges
 
 #: The kinds of character. Those from LETTER on make words, and each SIGN is a word by itself.
 SPACE, MARK, ACCENT, LETTER, DIGIT, SIGN = range(1, 7)
@@ -23,18 +24,6 @@ def _described(character: str) -> int:
         return lower * 8 + SIGN
     kinds = {"L": LETTER, "M": LETTER, "N": DIGIT, "Z": SPACE, "C": SPACE}
     return lower * 8 + kinds.get(category[0], MARK)
-
-
-def offsets(sizes: np.ndarray) -> np.ndarray:
-    """The bounds of consecutive ranges with these sizes."""
-    return np.append(0, np.cumsum(sizes, dtype=np.int64))
-
-
-def ranges(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """All the numbers in the ranges, after the index of the range that each one is in."""
-    sizes = np.maximum(ends - starts, 0)
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    return owners, np.arange(len(owners)) + (starts - offsets(sizes)[:-1])[owners]
 
 
 def joined(first: np.ndarray, second: np.ndarray | int) -> np.ndarray:
@@ -95,7 +84,7 @@ class Strings:
 
     def words(self) -> tuple[np.ndarray, np.ndarray]:
         """The index of each word's string, and the word's hash."""
-        return np.repeat(np.arange(len(self.keys)), np.diff(self.first_words)), self.word_keys
+        return owners_of(self.first_words), self.word_keys
 
     def leading(self, count: int, backwards: bool = False) -> np.ndarray:
         """The hashes of each string's first words, or last ones, padded with zeros."""

@@ -11,6 +11,7 @@ from ...kernels.forest import best_items, posteriors
 from ...kernels.linear.weights import Weights
 from ...kernels.spans import Spans
 from ...trees.nodes import Node, preorder
+from ...util.arrays import offsets, owners_of, ranges
 from ...util.storage import State, checked
 from ..features.extractor import Extractor
 from ..features.phrases import phrase_keys
@@ -141,7 +142,7 @@ class Parser:
         best = best_items(forest._replace(weight=weight.astype(np.float32)))
 
         parses = [Parse([], [], []) for _ in forest.goals]
-        sentence_of = np.repeat(np.arange(len(parses)), np.diff(bounds)).tolist()
+        sentence_of = owners_of(bounds).tolist()
         chosen = node_of[best][node_of[best] >= 0]
         rows = zip(nodes.take(chosen).rows(), members[chosen].tolist(), chances[chosen].tolist())
         for (start, end, label, _), own, scores in rows:
@@ -209,7 +210,6 @@ def sentence_blocks(bounds: np.ndarray, size: int) -> Iterator[tuple[int, int]]:
 
 def as_sentences(tokens: Tokens, start: np.ndarray, end: np.ndarray) -> Tokens:
     """These stretches of `tokens` end to end, each a text of its own."""
-    bounds = np.append(0, np.cumsum(end - start)).astype(np.int64)
-    positions = np.arange(bounds[-1]) + np.repeat(start - bounds[:-1], end - start)
+    bounds, positions = offsets(end - start), ranges(start, end)[1]
     arrays = {n: getattr(tokens, n)[positions] for n in ("places", "types", "gaps", "by_token")}
     return replace(tokens, bounds=bounds, **arrays)

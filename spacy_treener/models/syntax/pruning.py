@@ -14,6 +14,7 @@ from ...kernels.chart import Search, parse
 from ...kernels.forest import Forest, posteriors
 from ...kernels.grammar import NONE, ROOT, compile_grammar
 from ...kernels.spans import Spans
+from ...util.arrays import ranks
 from .spans import all_spans
 
 _WORD, _RUN, _NODE, _CHILD, _TOP = range(5)
@@ -81,6 +82,5 @@ def plausible(chances: np.ndarray, chains: int, bounds: np.ndarray, beam: Beam) 
     group = 2 * sentence + (places % width >= chains)
     order = np.lexsort((-chances.ravel()[places], group))
     group = group[order]
-    rank = np.arange(len(group)) - np.searchsorted(group, group)
     most = np.outer(lengths + 2, [beam.phrases, beam.entities]).ravel()
-    return np.sort(places[order[rank < most[group]]])
+    return np.sort(places[order[ranks(group) < most[group]]])

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from spacy_treener.models.linker import spelling
 from spacy_treener.models.linker.counts import ITEM_BITS, ITEM_MASK, Counts, packed
 from spacy_treener.models.linker.network import Network, softmax
-from spacy_treener.models.linker.strings import LETTER, Strings, joined, offsets
+from spacy_treener.models.linker.strings import LETTER, Strings, joined
+from spacy_treener.util.arrays import offsets
 
 TEXTS = st.text("abceé1 .-A山🙂\0", max_size=6)
 

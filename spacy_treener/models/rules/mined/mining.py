@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....trees.nodes import Node
+from ....util.arrays import offsets
 from ....util.settings import require
 from .items import Item, Items, markers_of
 from .patterns import MinedRule, Trie
@@ -142,7 +143,7 @@ def _frequent(
 
 
 def _chunks(level: _Level) -> Iterator[_Level]:
-    bounds = np.append(0, np.cumsum(level.support))
+    bounds = offsets(level.support)
     cuts = np.unique(np.searchsorted(bounds, [*range(0, bounds[-1], _CHUNK), bounds[-1]]))
     for first, last in zip(cuts, cuts[1:]):
         at = level.at[bounds[first] : bounds[last]]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.linear.hashing import KEY_LIMIT
+from ....util.arrays import ranges, ranks
 from ....util.storage import State, checked
 from .items import KINDS, MARKERS, Item, Items
 
@@ -124,12 +125,12 @@ class Patterns:
             first, size = int(rows[0]), int(rows[-1] - rows[0]) + 1
             walked = self.trie.walk(table, first - self._longest, first + size + 1)
             node, start = map(np.concatenate, zip(*walked))
-            counts = self._firsts[node + 1] - self._firsts[node]
-            cue = self._by_node[np.repeat(self._firsts[node], counts) + _ranks(counts)]
-            row = np.repeat(start, counts) + self._offsets[cue] - first
+            walk, at_node = ranges(self._firsts[node], self._firsts[node + 1])
+            cue = self._by_node[at_node]
+            row = start[walk] + self._offsets[cue] - first
             inside = (row >= 0) & (row < size)
             both = np.sort((2 * row + self._sides[cue])[inside] << 32 | cue[inside])
-            rank = _ranks(np.bincount(both >> 32))
+            rank = ranks(both >> 32)
             found = np.full((2 * size, most), -1, np.int32)
             both, rank = both[rank < most], rank[rank < most]
             found[both >> 32, rank] = both & 0xFFFFFFFF
@@ -171,8 +172,3 @@ def _cues(rule: MinedRule, words: tuple[Item, ...], node: int) -> list[Cue]:
     # A hand-written rule has no support, so its confidence is not discounted.
     trust = rule.confidence * (rule.support / (rule.support + 1) if rule.support else 1)
     return [Cue(node, *where, labels, trust, words) for where, labels in proposed.items()]
-
-
-def _ranks(counts: np.ndarray) -> np.ndarray:
-    """[2, 3] gives [0, 1, 0, 1, 2]."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

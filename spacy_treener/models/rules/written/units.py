@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import numpy as np
 
 from ....trees.nodes import Node
+from ....util.arrays import offsets
 from ...features.annotations import label_prefixes
 from ...features.tokens import Tokens
 from .automaton import Automaton, Test
@@ -38,7 +39,7 @@ class Units:
         self._free = np.ones(len(tokens), np.bool_)
         for node in top:
             self._free[node.start : node.end] = False
-        self._taken_before = np.append(0, np.cumsum(~self._free))
+        self._taken_before = offsets(~self._free)
         self._all = np.hstack([_words(self._free), _stretches([node[:2] for node in top])])
         self._known: dict[Test, np.ndarray] = {}
 
