@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
+from ..errors import Losses
 from ..trees.document import Document
+from ..util.progress import say
 from . import options
 from .app import app
 from .score import Gold, LabelParts, Output, Report, Samples, publish, reader
@@ -45,6 +47,7 @@ def evaluate(
     Example: treener evaluate model test.xml --report report.html
     """
     from ..evaluation.comparison import compare, match_documents
+    from ..jobs.corpora import gold_in
     from ..jobs.paths import check_outputs, pipeline_parts
     from ..jobs.pipelines import load_pipeline, predict
     from ..pipeline.keys import output_key
@@ -57,6 +60,11 @@ def evaluate(
     if spans_key is None:
         documents = [replace(d, nodes=d.groups.get(output_key(nlp), d.nodes)) for d in documents]
     inputs = match_documents(documents, read(text, None), "--text") if text else documents
+    kept = set(map(id, gold_in(documents, "evaluate", losses=(losses := Losses(strict=strict)))))
+    inputs = [one for one, document in zip(inputs, documents) if id(document) in kept]
+    documents = [document for document in documents if id(document) in kept]
+    for line in losses.lines():
+        say(line)
     measured: dict[str, Any] = {}
     if diagnostics:
         from ..jobs.diagnostics import diagnose

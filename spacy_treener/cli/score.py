@@ -8,6 +8,7 @@ import typer
 
 from ..errors import Losses, TreenerError
 from ..trees.document import Document
+from ..trees.gold import is_unchecked
 from ..util.progress import progress, say
 from . import options
 from .app import app
@@ -62,9 +63,12 @@ def score(
 
     check_outputs([output, report], [gold, predicted, baseline])
     read = reader(strict, spans_key=spans_key, **reading)
+    documents = read(gold, reading["format"])
+    if guessed := sum(map(is_unchecked, documents)):  # Comparing two systems is a fair use.
+        say(f"{guessed:,} documents of {gold} hold a model's guesses: this is agreement with it.")
     publish(
         f"{predicted.name} against {gold.name}",
-        read(gold, reading["format"]),
+        documents,
         read(predicted, predicted_from),
         read(baseline, predicted_from) if baseline else None,
         label_parts=label_parts,
