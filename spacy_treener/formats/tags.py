@@ -10,7 +10,7 @@ from .words import escape, unescape
 
 OUTSIDE = frozenset(["O", "_", "-", "", " ", "o", "0"])
 _TAG = re.compile(r"[BIESLUM][-_].")
-_SUFFIXED = re.compile(r"([^|+]+)[-_]([BIESLUM])(?![^|+])")
+_SUFFIXED = re.compile(r"([^|+]+)[-_.:]([BIESLUM])(?![^|+])")
 #: The label of tags that have none.
 UNTYPED = "ENTITY"
 _JOINT = re.compile(r"[|+](?=[BIESLUM]-.|O(?:$|[|+]))")
@@ -24,8 +24,8 @@ def respelled(cell: str) -> str:
     """A tag such as PER-B, b-per or a bare B, in the usual spelling."""
     if cell in ("B", "I", "E", "S"):
         return f"{cell}-{UNTYPED}"
-    if re.match(r"[biesul]-.", cell):
-        return cell[0].upper() + cell[1:]
+    if re.match(r"[biesul]-.|[BIESUL]:.", cell):
+        return f"{cell[0].upper()}-{cell[2:]}"
     return _SUFFIXED.sub(r"\2-\1", cell) if len(cell) < 200 else cell
 
 
