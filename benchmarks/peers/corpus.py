@@ -14,8 +14,8 @@ from spacy_treener.trees.nodes import Node, depths, nest
 KEY = "sc"
 
 
-def blank() -> Language:
-    return spacy.blank("xx", config={"nlp": {"tokenizer": {"@tokenizers": TOKENIZER}}})
+def blank(tokenizer: str = TOKENIZER) -> Language:
+    return spacy.blank("xx", config={"nlp": {"tokenizer": {"@tokenizers": tokenizer}}})
 
 
 def tokenised(nlp: Language, corpus: Path) -> list[Doc]:

@@ -97,13 +97,19 @@ def train_in_bfloat16(nlp: Language) -> None:
 
 
 def train(
-    component: str, corpus: Path, held: Path, model: Path, budget: float, encoder: str | None
+    component: str,
+    corpus: Path,
+    held: Path,
+    model: Path,
+    budget: float,
+    encoder: str | None,
+    tokenizer: str = TOKENIZER,
 ) -> dict[str, Any]:
     fix_random_seed(0)
-    docs = tokenised(blank(), corpus)
+    docs = tokenised(blank(tokenizer), corpus)
     record: dict[str, Any] = {}
     config = stock_config(component, encoder)
-    config["nlp"]["tokenizer"] = {"@tokenizers": TOKENIZER}
+    config["nlp"]["tokenizer"] = {"@tokenizers": tokenizer}
     # The stock batch of 1,000 Docs is slower on articles, and takes gigabytes.
     config["nlp"]["batch_size"] = max(1, BATCH_WORDS * len(docs) // sum(map(len, docs)))
     if component == "spancat":

@@ -21,7 +21,9 @@ from .corpus import blank
 FIRST_SENTENCE = "Anna Smith, mayor of Leeds, came to Paris on 3 May 1921."
 
 
-def train(system: str, model: str, corpus: str, dev: str, budget: float, encoder: str) -> dict:
+def train(
+    system: str, model: str, corpus: str, dev: str, budget: float, encoder: str, **options: str
+) -> dict:
     if system == "tokenizer":
         blank().to_disk(model)
         return {}
@@ -33,7 +35,7 @@ def train(system: str, model: str, corpus: str, dev: str, budget: float, encoder
 
     component, _, has_encoder = system.partition("-")
     return neural.train(
-        component, *map(Path, (corpus, dev, model)), budget, has_encoder and encoder
+        component, *map(Path, (corpus, dev, model)), budget, has_encoder and encoder, **options
     )
 
 
