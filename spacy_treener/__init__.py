@@ -14,6 +14,7 @@ _HOMES = {
     "Node": "trees.nodes",
     "TreenerError": "errors",
     "audit": "jobs.audit",
+    "cross_validate": "jobs.cross_validation",
     "distill": "jobs.distill",
     "fit": "jobs.fit",
     "from_doc": "formats",

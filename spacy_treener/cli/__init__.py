@@ -4,6 +4,7 @@ from . import (  # noqa: F401
     apply,
     audit,
     convert,
+    cross_validate,
     distill,
     evaluate,
     inspect,

@@ -18,6 +18,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+Model = Annotated[
+    str,
+    typer.Argument(
+        help="A trained pipeline's folder or package name; or rules or lists of names, in a file "
+        "or a folder."
+    ),
+]
 
 
 def _show_version(asked: bool) -> None:

@@ -9,13 +9,13 @@ import typer
 from ..errors import TreenerError
 from ..util.progress import say
 from . import options
-from .app import app
+from .app import Model, app
 
 
 @app.command()
 @options.reads(spans=False)
 def apply(
-    model: Annotated[str, typer.Argument(help="A trained pipeline: a folder or a package name.")],
+    model: Model,
     input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
     output: Annotated[
         Path,
@@ -25,6 +25,13 @@ def apply(
     ],
     to: options.To = None,
     row: options.Row = None,
+    threshold: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="P or LABEL=P",
+            help="Keep the nodes that score above P, or those of one label. May be repeated.",
+        ),
+    ] = None,
     n_process: Annotated[
         int, typer.Option(min=1, metavar="N", help="Tag in this many processes.")
     ] = 1,
@@ -55,6 +62,7 @@ def apply(
     from ..jobs.paths import pipeline_parts, protect
     from ..jobs.shards import apply_to_folder
     from ..jobs.tagging import Job
+    from ..pipeline.scoring import UNCALIBRATED
 
     options.check_row(row, to, output)
     piped = str(output) == "-"
@@ -70,7 +78,8 @@ def apply(
         )
     if scheduler and n_process > 1:
         raise TreenerError("--n-process and --scheduler exclude each other: start more workers.")
-    job, started = Job(model, to or "", strict, code, row=row), time.perf_counter()
+    job = Job(model, to or "", strict, code, threshold=_threshold(threshold or []), row=row)
+    started = time.perf_counter()
     if by_file:
         tally = apply_to_folder(
             job, input, output, n_process=n_process, scheduler=scheduler, **reading
@@ -81,6 +90,8 @@ def apply(
         units = f"{tally.rows:,} rows" if tally.rows else f"{tally.documents:,} documents"
         done = f"{units} and {tally.words:,} words"
         say(f"Wrote {done} to {output} in {time.perf_counter() - started:.1f} s.")
+    if tally.is_uncalibrated:
+        say(f"In this model, {UNCALIBRATED}.")
     if tally.skipped:
         say(f"  {tally.skipped:,} files skipped: an earlier run finished them")
     for line in tally.losses.lines():
@@ -90,3 +101,15 @@ def apply(
             f"{len(tally.failed):,} files were not tagged, as said above. "
             "Mend them and run this again: the finished files are skipped."
         )
+
+
+def _threshold(given: list[str]) -> float | dict[str, float] | None:
+    by_label = {}
+    for label, _, number in (word.rpartition("=") for word in given):
+        try:
+            by_label[label or "*"] = float(number)
+        except ValueError:
+            raise TreenerError(
+                f"--threshold takes a probability, as in 0.8 or pers=0.9, and {number!r} is none."
+            ) from None
+    return by_label["*"] if set(by_label) == {"*"} else by_label or None

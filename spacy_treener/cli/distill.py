@@ -7,13 +7,13 @@ import typer
 
 from ..util.progress import say
 from . import options
-from .app import app
+from .app import Model, app
 
 
 @app.command()
 @options.reads(spans=False)
 def distill(
-    teacher: Annotated[str, typer.Argument(help="A trained pipeline: a folder or a package name.")],
+    teacher: Model,
     raw: Annotated[Path, typer.Argument(help="Texts in any format: a file, a folder, or -.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the student.")],
     train: Annotated[

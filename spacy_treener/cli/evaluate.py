@@ -10,14 +10,14 @@ from ..errors import Losses
 from ..trees.document import Document
 from ..util.progress import say
 from . import options
-from .app import app
+from .app import Model, app
 from .score import Gold, LabelParts, Output, Report, Samples, publish, reader
 
 
 @app.command()
 @options.reads()
 def evaluate(
-    model: Annotated[str, typer.Argument(help="A trained pipeline: a folder or a package name.")],
+    model: Model,
     gold: Gold,
     output: Output = None,
     report: Report = None,

@@ -8,13 +8,13 @@ import typer
 from ..errors import Losses, TreenerError
 from ..util.progress import progress, say
 from . import options
-from .app import app
+from .app import Model, app
 
 
 @app.command()
 @options.reads(spans=False)
 def select(
-    model: Annotated[str, typer.Argument(help="A trained pipeline: a folder or a package name.")],
+    model: Model,
     raw: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
     output: Annotated[Path, typer.Argument(help="A file, a folder for brat, or -.")],
     words: Annotated[

@@ -6,13 +6,30 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from ..errors import TreenerError
 from ..util.progress import say
 from . import options
 from .app import app
 
+Lang = Annotated[
+    str | None, typer.Option(help="A spaCy language code. By default the config's, or xx.")
+]
+Preset = Annotated[
+    str | None,
+    typer.Option(
+        help="accurate (default), transformer, cascade, hybrid, markers, two-phase or joint."
+    ),
+]
+Config = Annotated[Path | None, typer.Option(help="A spaCy config of your own.")]
+FromModel = Annotated[
+    str | None,
+    typer.Option(
+        metavar="MODEL",
+        help="Start from this transformer pipeline, such as the starter. Labels may be new.",
+    ),
+]
 
-class _WithOverrides(TyperCommand):
+
+class WithOverrides(TyperCommand):
     """Passes dotted flags on to spaCy, while other unknown flags still get typer's usual hint."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -29,7 +46,7 @@ class _WithOverrides(TyperCommand):
         return overrides
 
 
-@app.command(cls=_WithOverrides)
+@app.command(cls=WithOverrides)
 @options.reads()
 def train(
     context: typer.Context,
@@ -40,19 +57,12 @@ def train(
     dev: Annotated[
         Path | None,
         typer.Option(
-            help="A corpus for early stopping and calibration. By default, a tenth of TRAIN."
+            help="A corpus for early stopping and calibration. By default, parts of TRAIN."
         ),
     ] = None,
-    lang: Annotated[
-        str | None, typer.Option(help="A spaCy language code. By default the config's, or xx.")
-    ] = None,
-    preset: Annotated[
-        str | None,
-        typer.Option(
-            help="accurate (default), transformer, cascade, hybrid, markers, two-phase or joint."
-        ),
-    ] = None,
-    config: Annotated[Path | None, typer.Option(help="A spaCy config of your own.")] = None,
+    lang: Lang = None,
+    preset: Preset = None,
+    config: Config = None,
     encoder: Annotated[
         str | None,
         typer.Option(
@@ -64,12 +74,28 @@ def train(
         bool,
         typer.Option("--fine-tune", help="For the transformer preset: train the encoder too."),
     ] = False,
+    from_model: FromModel = None,
+    also: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="CORPUS",
+            help="A further corpus for the transformer preset to learn from. Its labels are never "
+            "predicted. Repeat it for several.",
+        ),
+    ] = None,
     partial: Annotated[
         bool,
         typer.Option(
             "--partial", help="The annotation is incomplete: unmarked words may be entities too."
         ),
     ] = False,
+    precision: Annotated[
+        float | None,
+        typer.Option(
+            metavar="P",
+            help="Choose each label's threshold for this precision on held-out text, such as 0.95.",
+        ),
+    ] = None,
     link: Annotated[
         bool,
         typer.Option("--link", help="Also learn to link names, from the corpus's own links."),
@@ -107,23 +133,24 @@ def train(
     """
     from spacy.cli._util import import_code, parse_config_overrides
 
-    from ..jobs.presets import preset_path
+    from ..jobs.presets import config_path
     from ..jobs.train import train as run
 
-    if preset and config:
-        raise TreenerError("--preset and --config exclude each other: give one.")
     import_code(code)
     run(
         corpus,
         output,
-        config or preset_path(preset or "accurate"),
+        config_path(preset, config, has_encoder=bool(from_model or also)),
         dev=dev,
         lang=lang,
         tokenizer=tokenizer,
         overrides=parse_config_overrides(context.args),
         encoder=encoder,
         fine_tune=fine_tune,
+        from_model=from_model,
+        also=also or (),
         partial=partial,
+        precision=precision,
         force=force,
         link=link,
         register=register,

@@ -49,8 +49,8 @@ def distill(
     interruption, the same call resumes the labelling where it stopped.
 
     Args:
-        teacher: Any trained pipeline, as a folder or a package name. It must know the labels of
-            nine in ten of the gold nodes.
+        teacher: Any trained pipeline, as a folder or a package name, or a rule file or a list of
+            names. It must know the labels of nine in ten of the gold nodes.
         raw: A file or folder of texts in any format. Their own annotations are ignored, and texts
             that are also in `train` or `dev` are left out.
         output: The folder in which to save the student.

@@ -36,7 +36,7 @@ class _Here(Executor):
 @contextmanager
 def processes(job: Job, count: int) -> Iterator[Executor]:
     """Workers on this machine. Only documents and finished output pass between processes."""
-    loaded = worker(job)
+    (loaded := worker(job)).check_threshold(job.threshold)
     if count > 1:  # Kernels are compiled or read once, here, and not by every worker.
         loaded.tag([Document("Mr. John Smith, Paris,\n1 May 1900.")])
     # Otherwise the garbage collector would go through the whole pipeline again and again, and each

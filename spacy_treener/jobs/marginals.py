@@ -15,7 +15,8 @@ def marginals(nlp: Language, docs: Sequence[Doc], *, tag: bool = False) -> list[
     """Return each Doc's plausible nodes, with character offsets and probabilities.
 
     If the last model of trees is not `treener_pcfg`, these are just the predicted nodes with their
-    scores. The Docs are only guaranteed to be annotated afterwards if `tag` is set.
+    scores, or with even odds if rules found them. The Docs are only guaranteed to be annotated
+    afterwards if `tag` is set.
     """
     pipes = [pipe for _, pipe in nlp.pipeline]
     finders = [pipe for pipe in pipes if getattr(pipe, "finds_trees", False)]
@@ -27,4 +28,5 @@ def marginals(nlp: Language, docs: Sequence[Doc], *, tag: bool = False) -> list[
                 break
         run = getattr(pipe, "pipe", None)
         docs = list(run(docs, batch_size=nlp.batch_size) if run else map(pipe, docs))
-    return [char_nodes(doc, output_key(nlp)) for doc in docs] if found is None else found
+    found = [char_nodes(doc, output_key(nlp)) for doc in docs] if found is None else found
+    return found if finders else [[node._replace(score=0.5) for node in own] for own in found]

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from stat import S_ISREG
 
@@ -13,6 +14,7 @@ import spacy
 
 from ..errors import TreenerError
 from ..formats import brackets, brat
+from ..pipeline.rule_files import rule_files
 
 #: By extension, the files of the same name that are read along with a file.
 _PARTNERS = {".ann": [".txt"], ".txt": [".ann"], ".conllu": brackets.SUFFIXES}
@@ -60,10 +62,12 @@ def files_read(path: Path) -> Iterator[Path]:
 
 
 def pipeline_parts(*models: str | Path | None) -> Iterator[Path]:
-    """The files and folders that `spacy.load` reads, without the user's others beside them."""
+    """The files and folders that loading a model reads, without the user's others beside them."""
     for model in filter(None, models):
         folder, names = Path(model), {"config.cfg", "meta.json", "tokenizer", "vocab"}
-        if folder.is_dir():
+        if files := rule_files(folder):
+            yield from chain.from_iterable(files.values())
+        elif folder.is_dir():
             with suppress(Exception):  # Either list may be damaged.
                 names.update(json.loads((folder / "meta.json").read_bytes())["components"])
             with suppress(Exception):
@@ -80,7 +84,7 @@ def saved_paths(folder: Path) -> list[Path]:
     A subfolder that holds only saved files is listed instead of those files.
     """
     folder = folder.absolute()  # So that it cannot be taken for the name of a package.
-    parts = list(pipeline_parts(folder))
+    parts = [] if rule_files(folder) else list(pipeline_parts(folder))
     saved = {*parts, *(part / name for part in parts for name in _SAVED.split())}
     # Any other component tells which files are its own only by saving them.
     with suppress(Exception), tempfile.TemporaryDirectory() as copy:

@@ -1,5 +1,8 @@
 """Loading a trained pipeline, and running it over documents that are to be scored."""
 
+import hashlib
+import json
+import re
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,8 +13,12 @@ from spacy.language import Language
 from thinc.api import Config
 
 from ..errors import TreenerError
+from ..pipeline.rule_files import load_cascade, rule_files
+from ..pipeline.tokenizer import CHARACTER
+from ..pipeline.tokenizer import NAME as PUNCTUATION
 from ..trees.document import Document
 from ..util.progress import progress
+from ..util.scripts import UNSPACED
 from .worker import Worker, batches
 
 
@@ -23,9 +30,11 @@ def is_pipeline(name: str) -> bool:
 
 
 def load_pipeline(model: str, code: Path | None = None) -> Language:
-    """Load a pipeline, reporting any failure in one line. The file `code` is imported first."""
+    """Load a pipeline, or make one of rules or lists. The file `code` is imported first."""
     if code:
         spacy.util.import_file("python_code", code)
+    if files := rule_files(model):
+        return _of_rules(model, files)
     try:
         return spacy.load(model)
     except TreenerError:
@@ -33,8 +42,23 @@ def load_pipeline(model: str, code: Path | None = None) -> Language:
     except Exception as error:  # A damaged folder fails in whichever library reads it.
         cause = " ".join(str(error).split())[:200].rstrip(".")
         raise TreenerError(
-            f"Cannot load {model}: {cause}. Give the folder that `treener train` wrote."
+            f"Cannot load {model}: {cause}. Give the folder that `treener train` wrote, a rule "
+            "file (.yml), or a list of names (.txt or .csv)."
         ) from error
+
+
+def _of_rules(model: str, files: dict[str, list[Path]]) -> Language:
+    cascade = load_cascade(files["rules"], files["lexicons"])
+    if not cascade.labels:
+        raise TreenerError(f"{model} holds no rule and no name. Give another file, or a pipeline.")
+    state = cascade.to_state()
+    state["stages"] = [[json.loads(rule) for rule, _ in stage] for stage in state["stages"]]
+    text = json.dumps(state, ensure_ascii=False)
+    tokenizer = CHARACTER if re.search(f"[{UNSPACED}]", text) else PUNCTUATION
+    nlp = spacy.blank("xx", config={"nlp": {"tokenizer": {"@tokenizers": tokenizer}}})
+    nlp.meta.update(name="rules", version=hashlib.sha256(text.encode()).hexdigest()[:12])
+    nlp.add_pipe("treener_rules")._start_from(cascade, cascade.labels)  # type: ignore[attr-defined]
+    return nlp
 
 
 def from_config(config: Config) -> Language:

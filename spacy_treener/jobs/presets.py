@@ -18,3 +18,10 @@ def preset_path(name: str) -> Path:
             f"There is no preset {name!r}: choose one of {', '.join(preset_names())}."
         )
     return _FOLDER / f"{name}.cfg"
+
+
+def config_path(preset: str | None, config: str | Path | None, has_encoder: bool = False) -> Path:
+    """The user's config, or the preset that they named, or else the default one."""
+    if preset and config:
+        raise TreenerError("--preset and --config exclude each other: give one.")
+    return Path(config or preset_path(preset or ("transformer" if has_encoder else "accurate")))

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 
 from ..errors import TreenerError
 from ..formats.passages import passages, text_key
+from ..pipeline.rules import TreeRuler
 from ..training.selection import Candidate, choose, uncertainty
 from ..trees.document import Document
 from .corpora import documents_in
@@ -33,7 +34,8 @@ def select(
     do not use them as a test set.
 
     Args:
-        nlp: A trained pipeline, or its path or package name.
+        nlp: A pipeline, its path or package name, or the path of rules or a list of names. Every
+            match of those counts as doubtful.
         raw: The path of texts in any format, or strings, Documents or Docs. It is read as a stream.
         words: The most words to choose in all, punctuation included. A text that is longer than
             this is cut into passages.
@@ -52,8 +54,8 @@ def select(
     if isinstance(words, bool) or not isinstance(words, int) or words < 1:
         raise TreenerError(f"Cannot choose {words!r} words. Give a whole number above 0.")
     nlp = nlp if isinstance(nlp, Language) else load_pipeline(os.fspath(nlp))
-    if not any(getattr(pipe, "finds_trees", False) for _, pipe in nlp.pipeline):
-        raise TreenerError("select needs a pipeline with a trained model: see `treener train`.")
+    if not any(isinstance(p, TreeRuler) or getattr(p, "finds_trees", 0) for _, p in nlp.pipeline):
+        raise TreenerError("select needs rules or a trained model: see `treener train`.")
     known = {
         text_key(text)
         for document in documents_in(exclude, "select", texts=True)

@@ -23,6 +23,7 @@ from ..formats import catalog, entry_table, folders
 from ..formats.options import Options
 from ..formats.reading import read_member
 from ..formats.source import Source
+from ..pipeline.rule_files import rule_files
 from ..util.files import SCRATCH, replacing
 from ..util.progress import progress, say
 from . import in_place
@@ -108,7 +109,7 @@ def apply_to_folder(
     to, tally = job.format, Tally(Losses())
     job = replace(
         job,
-        model=str(Path(job.model).resolve()) if Path(job.model).is_dir() else job.model,
+        model=str(Path(job.model).resolve()) if Path(job.model).exists() else job.model,
         format=job.format or "jsonl",
         code=job.code and job.code.resolve(),
         fingerprint=fingerprint(job.model),
@@ -172,6 +173,8 @@ def _outcome(future: Future) -> Tally | str:
 
 def fingerprint(model: str) -> str:
     """Identify a pipeline by a hash of its files, or by its package name and version."""
+    if rule_files(model):
+        return " ".join(f"{file.name} {_digest(file)}" for file in pipeline_parts(model))
     if not Path(model).is_dir():
         if version := get_package_version(model):
             return f"{model} {version}"

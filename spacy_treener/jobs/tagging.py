@@ -18,6 +18,7 @@ from ..formats.writing import fitted
 from ..trees.attributes import moved
 from ..trees.document import Document, align
 from ..trees.nodes import Node, nest
+from ..util.scores import Threshold
 from .pipelines import load_pipeline
 from .worker import Worker
 
@@ -41,7 +42,7 @@ class Job:
     code: Path | None = None
     #: Tells a model from an older one at the same path, for a worker that outlives a run.
     fingerprint: str = ""
-    threshold: float | None = None
+    threshold: Threshold = None
     #: For a table, the label whose nodes make the rows.
     row: str | None = None
     #: Whether the output keeps the entries that the model finds, in a format that has span groups.
@@ -55,6 +56,7 @@ class Result(NamedTuple):
     documents: int
     words: int
     losses: Losses
+    is_uncalibrated: bool = False
     rows: int = 0
 
 
@@ -68,12 +70,15 @@ class Tally:
     #: Of a folder's files: how many an earlier run had finished, and how many could not be tagged.
     skipped: int = 0
     failed: list[Path] = field(default_factory=list)
+    #: Whether the model's scores could not be calibrated.
+    is_uncalibrated: bool = False
 
     def add(self, part: "Result | Tally") -> None:
         self.documents += part.documents
         self.words += part.words
         self.rows += part.rows
         self.losses.merge(part.losses)
+        self.is_uncalibrated |= part.is_uncalibrated
 
 
 def tagged_for(
@@ -113,7 +118,8 @@ def run_batch(job: Job, documents: Sequence[Document]) -> Result:
     loaded, format, losses = worker(job), job.format, Losses(strict=job.strict)
     given = {"threshold": job.threshold, "with_entries": job.with_entries or format == "table"}
     output, words = tagged_for(loaded, documents, format, losses, **given)
-    options, done = Options(**loaded.options), (len(documents), words, losses)
+    options = Options(**loaded.options)
+    done = len(documents), words, losses, loaded.is_uncalibrated
     if format == "table":
         block = entry_table.block_of(output, job.row, losses)
         return Result(block, *done, len(block.own.get("entry", ())))
@@ -130,7 +136,7 @@ def run_batch(job: Job, documents: Sequence[Document]) -> Result:
 def run_around(job: Job, documents: Sequence[Document]) -> Result:
     """Tag documents around the nodes that they have."""
     tagged, words = worker(job).tag(documents, threshold=job.threshold, keep=True)
-    return Result(tagged, len(documents), words, Losses())
+    return Result(tagged, len(documents), words, Losses(), worker(job).is_uncalibrated)
 
 
 _loading = threading.Lock()

@@ -1,11 +1,8 @@
 """`treener train`: corpora in any format, a tokenizer that fits them, then spaCy's training."""
 
-import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import replace
-from difflib import get_close_matches
 from functools import wraps
 from importlib.metadata import version
 from itertools import chain, islice
@@ -20,21 +17,16 @@ from spacy.training.corpus import create_docbin_reader
 from spacy.training.initialize import init_nlp
 from spacy.training.loop import train as run_training_loop
 from spacy.util import (
-    dict_to_dot,
     get_sourced_components,
-    load_config,
-    load_config_from_str,
     registry,
 )
 from spacy.vocab import Vocab
-from thinc.api import Config, ConfigValidationError
+from thinc.api import Config
 
 from ..errors import Losses, TreenerError
 from ..formats import to_doc
 from ..formats.docbin_packing import pack_docs, unpack_docs
 from ..formats.markup import tei
-from ..models.encoder.extras import require_extra
-from ..pipeline.alignment import LIMIT
 from ..pipeline.component import Component
 from ..pipeline.keys import output_key
 from ..training.examples import TAUGHT, dev_examples, on_tokens, take_groups
@@ -42,14 +34,14 @@ from ..trees.document import Document, set_group
 from ..util.files import replacing
 from ..util.progress import say
 from ..util.temporary import temporary_folder
+from .configs import ENCODER, config_mistakes, configured, named_paths
 from .corpora import gold_in
-from .link import LINKER, add_linker
-from .paths import files_read, pipeline_parts, protect, saved_paths
+from .link import LINKER
+from .paths import files_read, protect, saved_paths
 from .pipelines import from_config
 from .tokenizers import TOKENIZERS, check_corpus, choose_tokenizer
 
 _READER = "treener.scratch_corpus"
-_ENCODER = "treener_encoder"
 
 
 def train(
@@ -63,7 +55,10 @@ def train(
     overrides: dict[str, Any] | None = None,
     encoder: str | None = None,
     fine_tune: bool = False,
+    from_model: str | Path | None = None,
+    also: Iterable[str | Path] = (),
     partial: bool = False,
+    precision: float | None = None,
     force: bool = False,
     link: bool = False,
     register: Path | None = None,
@@ -83,38 +78,32 @@ def train(
         )
     check_output(output)
     overrides = overrides or {}
-    with _config_mistakes(config_path, overrides):
-        config = load_config(config_path, interpolate=False)
-        if link or register:
-            add_linker(config, register)
-        text = config.to_str(interpolate=False)
-        config = load_config_from_str(text, overrides=overrides, interpolate=False)
-        config["nlp"]["lang"] = lang or config["nlp"].get("lang") or "xx"
-        # spaCy takes any name under [paths], so a mistyped one would be ignored without a word.
-        unused = [
-            n
-            for n in overrides
-            if n.startswith("paths.") and n not in config.to_str(interpolate=False)
-        ]
-        if hint := _nearest(config_path, unused):
-            raise TreenerError(f"The config makes no use of --{', --'.join(unused)}.{hint}")
-        _set_encoder(config, encoder, fine_tune)
-        if force:
-            config.setdefault("system", {})[LIMIT] = 1
-        if partial:
-            _set_partial(config)
-        named = list(_named_paths(config.interpolate()))
+    config = configured(
+        config_path,
+        lang=lang,
+        overrides=overrides,
+        link=link,
+        register=register,
+        force=force,
+        partial=partial,
+        precision=precision,
+        encoder=encoder,
+        fine_tune=fine_tune or None,
+        from_model=from_model and str(from_model),
+        also=list(map(str, also)) or None,
+    )
+    with config_mistakes(config_path, overrides):
+        named = list(named_paths(config.interpolate()))
     old = saved_paths(output)
     protect([corpus, dev, config_path, code, *named], (f for path in old for f in files_read(path)))
-    with _config_mistakes(config_path, overrides):
+    with config_mistakes(config_path, overrides):
         nlp = from_config(config)
     key = output_key(nlp, learned=True)
     # Only a linker reads a document's id and fields.
     has_linker = any(getattr(pipe, "factory", "") == LINKER for _, pipe in nlp.pipeline)
     unused_fields: dict[str, Any] = {} if has_linker else {"meta": {}, "id": None}
 
-    losses = Losses(strict=strict)
-    dev_losses = Losses(strict=strict)
+    losses, dev_losses = Losses(strict=strict), Losses(strict=strict)
     reading |= {"format": format, "spans_key": key}
     corpora = {
         name: gold_in(path, "train", losses=own, partial=partial and name == "train", **reading)
@@ -142,14 +131,14 @@ def train(
                 pack_docs(chain(docs, further)).to_disk(paths[name])
             corpora, gold, taught = {}, [], []  # Training needs their memory.
             _swap_reader(config, "spacy.Corpus.v1", _READER)
-            with _config_mistakes(config_path, overrides):
+            with config_mistakes(config_path, overrides):
                 nlp = init_nlp(config)
             _finish(nlp, key, dev is not None, resumes=bool(get_sourced_components(config)))
         _swap_reader(nlp.config, _READER, "spacy.Corpus.v1")
         nlp.config["paths"].update(train=None, dev=None)
         # `spacy package` would not see that the pipeline needs an editable install.
         factories = (nlp.get_pipe_meta(name).factory for name in nlp.component_names)
-        extra = "[onnx]" if _ENCODER in factories else ""
+        extra = "[onnx]" if ENCODER in factories else ""
         nlp.meta["requirements"] = [f"spacy-treener{extra}>={version('spacy-treener')}"]
         if elements:  # So that apply writes each label as the edition does.
             nlp.meta["tei_elements"] = elements
@@ -168,29 +157,6 @@ def _taught_doc(document: Document, nlp: Language, key: str) -> Doc:
     set_group(doc, key, on_tokens(doc, document.nodes, with_scores=True))
     doc.spans[key].attrs[TAUGHT] = True
     return doc
-
-
-def _set_partial(config: Config) -> None:
-    able = "treener_crf", "treener_pcfg"
-    sections = [own for own in config["components"].values() if own.get("factory") in able]
-    if not sections:
-        raise TreenerError("--partial needs the accurate, cascade or transformer preset.")
-    sections[0]["partial"] = True
-
-
-def _set_encoder(config: Config, encoder: str | None, fine_tune: bool) -> None:
-    """Put the flags into the config, and stop at once if its encoder cannot be trained here."""
-    sections = [own for own in config["components"].values() if own.get("factory") == _ENCODER]
-    if not sections and (encoder is not None or fine_tune):
-        raise TreenerError(
-            f"--encoder and --fine-tune need a {_ENCODER} to train: add --preset transformer."
-        )
-    for section in sections:
-        require_extra("transformer")
-        if encoder is not None:
-            section["encoder"] = encoder
-        if fine_tune:
-            section["fine_tune"] = True
 
 
 class _Corpus(Corpus):
@@ -227,50 +193,6 @@ def check_output(output: Path) -> None:
     saved = all((output / name).exists() for name in ("config.cfg", "meta.json", "vocab"))
     if output.exists() and not (output.is_dir() and (saved or not any(output.iterdir()))):
         raise TreenerError(f"{output} exists and is not a pipeline: give --output a new folder.")
-
-
-def _named_paths(value: Any, key: str = "") -> Iterator[Path]:
-    """Yield the paths in a config that training may read.
-
-    Any string may name a file, but only a few keys take a folder.
-    """
-    if isinstance(value, (dict, list)):
-        for name, item in value.items() if isinstance(value, dict) else ((key, v) for v in value):
-            yield from _named_paths(item, name)
-    elif isinstance(value, str) and key in ("source", "vectors"):
-        yield from pipeline_parts(value)
-    elif isinstance(value, str) and (os.path.isfile(value) or key in ("unlabelled", "encoder")):
-        yield Path(value)
-
-
-@contextmanager
-def _config_mistakes(path: Path, overrides: Iterable[str]) -> Iterator[None]:
-    from configparser import Error
-
-    from catalogue import RegistryError
-
-    try:
-        yield
-    except TreenerError:
-        raise
-    except (ConfigValidationError, RegistryError, Error, KeyError) as error:
-        cause = " ".join(str(error).split())
-        hint = _nearest(path, [name for name in overrides if name.split(".")[-1] in cause])
-        raise TreenerError(f"{path} or an override is wrong: {cause}{hint}") from error
-    except ValueError as error:
-        if not str(error).startswith("[E"):  # spaCy's own messages name their cause.
-            raise
-        raise TreenerError(" ".join(str(error).split())) from error
-
-
-def _nearest(path: Path, overrides: Iterable[str]) -> str:
-    """Suggest the closest setting for each override that the config does not have."""
-    known = {}
-    with suppress(Exception):  # The file itself may be what is wrong.
-        known = dict_to_dot(load_config(path, interpolate=False))
-    unknown = (name for name in overrides if name not in known)
-    close = (match for name in unknown for match in get_close_matches(name, known, 1, 0.85))
-    return "".join(f" Did you mean --{match}?" for match in close)
 
 
 def _finish(nlp: Language, key: str, has_dev: bool, resumes: bool) -> None:

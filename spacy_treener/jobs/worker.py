@@ -1,7 +1,7 @@
 """A loaded pipeline that tags documents. Every option is an argument, so it can be shared."""
 
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
@@ -18,12 +18,14 @@ from ..pipeline.component import BATCH_TOKENS, Component
 from ..pipeline.crf import ComponentTagger
 from ..pipeline.keys import output_key
 from ..pipeline.pcfg import TreeBuilder
+from ..pipeline.scoring import Scoring
 from ..training.examples import on_tokens
 from ..trees import entries
 from ..trees.attributes import get_attributes, moved, set_attributes
 from ..trees.document import Attributes, Document, align, char_nodes, gold_nodes, set_group
 from ..trees.nodes import Node, nest
 from ..util.batches import batched
+from ..util.scores import Threshold, check_threshold
 from .versions import model_version
 
 #: The span group for the nodes that a document already has, and that are to be kept.
@@ -50,6 +52,11 @@ class Worker:
         self.options: dict[str, Any] = {"lang": nlp.lang, "spans_key": self.key}
         self.options["model_version"] = model_version(nlp)
         self._builders = [name for name, pipe in nlp.pipeline if isinstance(pipe, TreeBuilder)]
+        self._scoring: dict[str, Any] = {
+            name: pipe
+            for name, pipe in nlp.pipeline
+            if isinstance(pipe, Scoring) and not getattr(pipe, "advice_key", None)
+        }
         # The components are the trees' innermost nodes, and are not written twice.
         parts = {getattr(pipe, "components_key", "") for _, pipe in nlp.pipeline} - {""}
         self._unwritten = {self.key, *parts, *(key + lattices.SUFFIX for key in parts)}
@@ -68,6 +75,18 @@ class Worker:
         taggers = (pipe for _, pipe in self.nlp.pipeline if isinstance(pipe, ComponentTagger))
         return any(p.unit == "auto" and p._trained().extractor.view.splitter for p in taggers)
 
+    @property
+    def is_uncalibrated(self) -> bool:
+        """Whether the trees' scores come from a model of ours that could not be calibrated."""
+        return any(not pipe._is_calibrated for pipe in list(self._scoring.values())[-1:])
+
+    def check_threshold(self, threshold: Threshold) -> None:
+        """Refuse a threshold that is no probability, names no label, or would have no effect."""
+        if threshold is not None and not self._scoring:
+            raise TreenerError("A threshold needs a trained model of trees, and this has none.")
+        for pipe in list(self._scoring.values())[-1:]:
+            check_threshold(threshold, pipe.labels)
+
     def for_format(self, format: str, options: Options) -> Options:
         """Add what the pipeline knows of a format: the TEI elements that it was trained on."""
         elements = self.nlp.meta.get("tei_elements", {})
@@ -85,7 +104,7 @@ class Worker:
         self,
         documents: Sequence[Document],
         *,
-        threshold: float | None = None,
+        threshold: Threshold = None,
         keep: bool = False,
         with_tokens: bool = False,
         with_entries: bool = False,
@@ -94,12 +113,15 @@ class Worker:
 
         Args:
             documents: One batch. Their texts, ids and fields are not changed.
-            threshold: The tree builder's threshold, in place of its own.
+            threshold: A threshold, or one for each label, in place of the pipeline's own.
             keep: Whether their nodes are constraints, if the model takes any.
             with_tokens: Whether to give the pipeline's tokens to those that have none.
             with_entries: Whether to keep the span group of the entries that the model found.
         """
-        settings: dict[str, dict[str, Any]] = {n: {"threshold": threshold} for n in self._builders}
+        settings: dict[str, dict[str, Any]] = {name: {} for name in self._scoring}
+        # Earlier models may have other labels. They take a number, which may lower their own.
+        for name in list(settings)[-1 if isinstance(threshold, Mapping) else 0 :]:
+            settings[name]["threshold"] = threshold
         for name in self._builders[-1:] if keep else ():
             settings[name]["constraints_key"] = _EXISTING
         unwritten = self._unwritten | ({entries.KEY} if not with_entries else set())

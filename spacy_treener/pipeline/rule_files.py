@@ -14,6 +14,7 @@ from ..models.rules.mined.notation import read_rules
 from ..models.rules.mined.patterns import Patterns
 from ..models.rules.written.cascade import Cascade
 from ..models.rules.written.loading import LEXICON_SUFFIXES, RULE_SUFFIXES, Loader
+from ..models.rules.written.values import json_records
 from ..util.progress import say
 
 
@@ -34,6 +35,26 @@ def load_cascade(rules: Any, lexicons: Any) -> Cascade:
             for source in (s for _, given in run for s in _sources(given, RULE_SUFFIXES)):
                 loader.add_rules(source.name, source.suffix, source.lines())
     return loader.cascade()
+
+
+def rule_files(given: str | Path) -> dict[str, list[Path]]:
+    """The `rules` and `lexicons` that a file or a folder of them holds. Else, the dict is empty."""
+    path = Path(given)
+    is_pipeline = any((path / name).exists() for name in ("config.cfg", "meta.json"))
+    found: dict[str, list[Path]] = {"rules": [], "lexicons": []}
+    for file in sorted(path.glob("[!.]*")) if path.is_dir() and not is_pipeline else [path]:
+        suffix = Path(file.name.lower().removesuffix(".gz")).suffix
+        if file.is_file() and suffix in RULE_SUFFIXES + LEXICON_SUFFIXES:
+            is_rules = _has_patterns(file) if suffix == ".jsonl" else suffix in RULE_SUFFIXES
+            found["rules" if is_rules else "lexicons"].append(file)
+    return found if any(found.values()) else {}
+
+
+def _has_patterns(file: Path) -> bool:
+    """Whether JSON Lines hold more than names with their labels."""
+    (source,) = _sources(file, ())
+    records = (record for _, record in json_records(source.name, source.lines()))
+    return any(isinstance(record.get("pattern"), list) for record in records)
 
 
 def load_patterns(path: Any) -> Patterns:

@@ -14,9 +14,9 @@ from ..trees.nodes import Node
 from .augmenters import COPY
 from .examples import Annotated
 
-#: A text that is too long for one fold is cut into passages: this many would make the corpus.
+#: A text that is too long for one fold is cut into about this many passages.
 _PASSAGES = 12
-_SHORTEST_PASSAGE = 100  # characters
+SHORTEST_PASSAGE = 100  # characters
 
 
 def count_spans(tree: Sequence[Node]) -> int:
@@ -37,11 +37,6 @@ def assign(groups: Sequence[Hashable], trees: Sequence[Sequence[Node]], count: i
         fold_of[group] = fold = loads.index(min(loads)) if size else len(fold_of) % count
         loads[fold] += size
     return np.array([fold_of[group] for group in groups], np.int64)
-
-
-def in_passages(document: Document, characters: int) -> list[tuple[int, Document]]:
-    """Cut a long text of a corpus of so many `characters`. Each passage comes with its offset."""
-    return passages(document, max(characters // _PASSAGES, _SHORTEST_PASSAGE))
 
 
 def parted(data: Annotated, count: int, fold: int) -> tuple[Annotated, Annotated]:
@@ -73,8 +68,8 @@ def _without_long_texts(data: Annotated) -> Annotated:
 def _pieces(doc: Doc, gold: Doc, tree: list[Node]) -> Iterator[tuple[Doc, Doc, list[Node]]]:
     nodes = [node for key in gold.spans for node in char_nodes(gold, key)]
     nodes += [Node(ent.start_char, ent.end_char, ent.label_) for ent in gold.ents]
-    text = doc.text
-    found = in_passages(Document(text, nodes), len(text)) if text == gold.text else []
+    length = max(len(text := doc.text) // _PASSAGES, SHORTEST_PASSAGE)
+    found = passages(Document(text, nodes), length) if text == gold.text else []
     here, there = ({token.idx: token.i for token in own} for own in (doc, gold))
     cuts = [(here[at], there[at]) for at, _ in found[1:] if at in here and at in there]
     for (start, first), (end, last) in pairwise([(0, 0), *cuts, (len(doc), len(gold))]):

@@ -175,7 +175,7 @@ class Training:
                 fold = Fold(rest, None, earlier, is_trial=True)
                 held_out = "a tenth" if parts == _TENTHS else f"fold {number + 1} of {parts}"
                 say(f"{self.estimator.name}: holding out {held_out}, to calibrate")
-            with _quiet() if fold.is_trial else nullcontext():
+            with quiet() if fold.is_trial else nullcontext():
                 self._folds[parts, number] = self._fit(fold, held)
         return self._folds[parts, number]
 
@@ -189,7 +189,8 @@ def _nodes(texts: Annotated) -> int:
 
 
 @contextmanager
-def _quiet() -> Iterator[None]:
+def quiet() -> Iterator[None]:
+    """Silence the messages of a model that is fitted only to be measured."""
     level = logger.level
     logger.setLevel(logging.WARNING)
     try:
