@@ -58,15 +58,15 @@ def cross_validate(
     documents = gold_in(gold, "cross-validate", losses=losses, spans_key=spans_key, **reading)
     settings: dict[str, Any] = {"lang": lang, "from_model": from_model}
     settings["overrides"] = parse_config_overrides(context.args)
-    predicted, by_fold = in_folds(documents, path, folds, group, label_parts, losses, **settings)
+    found = in_folds(documents, path, folds, group, label_parts, losses, **settings)
     publish(
-        f"{gold.name} in {len(by_fold)} folds",
-        documents,
-        predicted,
+        f"{gold.name} in {len(found.by_fold)} folds",
+        found.gold,
+        found.predicted,
         None,
         label_parts=label_parts,
         samples=samples,
         output=output,
         report=report,
-        folds=by_fold,
+        folds=found.by_fold,
     )

@@ -1,9 +1,8 @@
 """`spacy_treener.cross_validate`: the F that a corpus gives, without setting a test set aside."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import Losses
 from ..evaluation import score
@@ -17,6 +16,14 @@ from .folds import FILE, file_of, folded
 from .pipelines import from_config, predict
 from .presets import config_path
 from .tokenizers import check_corpus, choose_tokenizer
+
+
+class Validation(NamedTuple):
+    #: The texts, with long ones cut into passages.
+    gold: list[Document]
+    predicted: list[Document]
+    #: Each fold's F.
+    by_fold: list[float]
 
 
 def cross_validate(
@@ -67,9 +74,9 @@ def cross_validate(
     documents = gold_in(gold, "cross_validate", losses=(losses := Losses()), **reading)
     path = config_path(preset, config, has_encoder=bool(from_model))
     settings: dict[str, Any] = {"lang": lang, "overrides": overrides, "from_model": from_model}
-    predicted, by_fold = in_folds(documents, path, folds, group, label_parts, losses, **settings)
-    scores = score(documents, predicted, label_parts=label_parts, samples=samples)
-    return scores | {"folds": by_fold}
+    found = in_folds(documents, path, folds, group, label_parts, losses, **settings)
+    scores = score(found.gold, found.predicted, label_parts=label_parts, samples=samples)
+    return scores | {"folds": found.by_fold}
 
 
 def in_folds(
@@ -82,8 +89,8 @@ def in_folds(
     *,
     from_model: str | Path | None,
     **settings: Any,
-) -> tuple[list[Document], list[float]]:
-    """Return the documents as tagged by models that have not learned them, and each fold's F."""
+) -> Validation:
+    """Tag each text with a model that has not learned it. `losses` are those of reading them."""
     config = configured(path, from_model=from_model and str(from_model), **settings)
     choose_tokenizer(config, "auto", documents, losses)
     check_corpus(config, documents, losses)
@@ -92,16 +99,16 @@ def in_folds(
     if group is None and len({file_of(own) for own in documents if own.nodes}) >= folds:
         say("The texts of each file share a fold")
         group = FILE
-    predicted = [replace(own, nodes=[], groups={}, attributes={}) for own in documents]
-    by_fold = []
+    gold, predicted, by_fold = found = Validation([], [], [])
     for rest, held in folded(documents, folds, None if group == "text" else group):
         with config_mistakes(path, settings["overrides"] or ()):
             nlp = from_config(config)
         with quiet():
             fit(nlp, [piece.document for piece in rest])
-        found, _ = predict(nlp, texts := [piece.document for piece in held])
-        for piece, own in zip(held, found):
-            predicted[piece.number].nodes += piece.placed(own.nodes)
-        by_fold.append(score(texts, found, label_parts=label_parts)["f"])
+        texts = [piece.document for piece in held]
+        tagged, _ = predict(nlp, texts)
+        gold += texts
+        predicted += tagged
+        by_fold.append(score(texts, tagged, label_parts=label_parts)["f"])
         say(f"  F {100 * by_fold[-1]:.2f} on {len(texts):,} texts")
-    return predicted, by_fold
+    return found

@@ -195,9 +195,10 @@ def make_pcfg(
             `best-path` decoder ignores it. Default: `0.3`.
         threshold: A node is kept if its score is above this. Raise it for precision, and lower it
             for recall. It may be given by label, as in `{"pers": 0.9, "*": 0.5}`, where `pers`
-            also covers `pers.ind`, and `*` covers all other labels. The `posterior` and `scored`
-            decoders find the best tree of such nodes, and by default use the threshold with the
-            best F on held-out text. The other two only drop nodes from their tree.
+            covers `pers.ind` unless it is a label itself, and `*` covers all other labels. The
+            `posterior` and `scored` decoders find the best tree of such nodes, and by default use
+            the threshold with the best F on held-out text. The other two only drop nodes from
+            their tree.
         constraints_key: A span group whose spans must appear in the tree. No node crosses them.
             Default: `null`.
         annotate_ents: Whether to also set the top-level nodes as `doc.ents`. Earlier entities that

@@ -58,7 +58,8 @@ class Scoring(Component):
 
     def _scored(self, nodes: list[Node], threshold: Threshold) -> list[Node]:
         """Calibrate the nodes' scores, and drop those under their threshold."""
-        numbers = {label: n for n, label in enumerate({node.label for node in nodes})}
+        every = {*self._labels, *(node.label for node in nodes)}
+        numbers = {label: number for number, label in enumerate(every)}
         scores = np.array([1.0 if node.score is None else node.score for node in nodes])
         labels = np.array([numbers[node.label] for node in nodes], np.int64)
         scores, is_kept = self._kept(scores, labels, self._thresholds(list(numbers), threshold))
@@ -97,8 +98,7 @@ class Scoring(Component):
 
     def _choose_thresholds(self, judged: Judged, precision: float) -> None:
         self._chosen = for_precision(judged, self._labels, precision) or None
-        labels, numbers = np.unique(judged.labels, return_inverse=True)
-        is_kept = judged.scores > by_label(labels.tolist(), [self._chosen], 0)[numbers]
+        is_kept = judged.scores > [(self._chosen or {}).get(own, 0) for own in judged.labels]
         right, before = judged.is_right[is_kept].sum(), judged.is_right.sum()
         say(
             f"{self.name}: with thresholds for a precision of {precision:g}, held-out text has "
@@ -106,7 +106,7 @@ class Scoring(Component):
             f"{right / judged.gold_nodes:.3f}; without them, {before / len(is_kept):.3f} and "
             f"{before / judged.gold_nodes:.3f}"
         )
-        if lost := sorted(set(labels) - set(judged.labels[is_kept])):
+        if lost := sorted(set(judged.labels) - set(judged.labels[is_kept])):
             say(f"{self.name}:   no node of these labels was sure enough: {', '.join(lost)}")
 
     def _dump(self, model: Any) -> State:

@@ -10,7 +10,8 @@ from ..errors import TreenerError
 from .maths import log_odds, logistic_loss, sigmoid
 from .storage import checked
 
-#: One probability, or one for each label. "pers" also covers "pers.ind", and "*" all other labels.
+#: One probability, or one for each label. "pers" covers "pers.ind" unless it is a label itself,
+#: and "*" covers all other labels.
 Threshold = float | Mapping[str, float] | None
 OTHERS = "*"
 _RIDGE = 3.0
@@ -75,7 +76,7 @@ def penalised_loss(
 def check_threshold(threshold: Threshold, labels: Sequence[str] = ()) -> None:
     """Refuse what is no probability and, if the model has `labels`, what names none of them."""
     by_label = threshold if isinstance(threshold, Mapping) else {OTHERS: threshold}
-    known = {name for label in labels for name in _names(label)}
+    known = {name for label in labels for name in _names(label, labels)}
     for label, value in () if threshold is None else by_label.items():
         if not (isinstance(value, Real) and 0 <= value <= 1):  # type: ignore[operator]
             whose = "" if label == OTHERS else f" of {label}"
@@ -90,13 +91,16 @@ def check_threshold(threshold: Threshold, labels: Sequence[str] = ()) -> None:
 def by_label(labels: Sequence[str], thresholds: Iterable[Threshold], default: float) -> np.ndarray:
     """Each label's threshold, from the first of the `thresholds` that has one for it."""
     tables = [t if isinstance(t, Mapping) else {OTHERS: t} for t in thresholds if t is not None]
-    found = ((own[n] for own in tables for n in _names(label) if n in own) for label in labels)
+    names = (_names(label, labels) for label in labels)
+    found = ((table[n] for table in tables for n in own if n in table) for own in names)
     return np.array([next(own, default) for own in found], float)
 
 
-def _names(label: str) -> list[str]:
+def _names(label: str, labels: Sequence[str]) -> list[str]:
+    """The keys that cover a label, the closest first."""
     parts = label.split(".")
-    return [*(".".join(parts[:size]) for size in range(len(parts), 0, -1)), OTHERS]
+    coarser = (".".join(parts[:size]) for size in range(len(parts) - 1, 0, -1))
+    return [label, *(name for name in coarser if name not in labels), OTHERS]
 
 
 def for_precision(judged: Judged, labels: Sequence[str], precision: float) -> dict[str, float]:

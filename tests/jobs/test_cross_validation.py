@@ -36,7 +36,7 @@ def test_the_command_groups_by_file_and_gives_an_interval(treener):
     assert "100.00" in Path("page.html").read_text()
 
 
-def test_one_long_text_is_cut_and_its_nodes_come_back_in_place():
+def test_one_long_text_is_cut_into_passages():
     text, nodes = "", []
     for own in list(read(DEMO / "train.xml"))[:120]:
         nodes += [n._replace(start=n.start + len(text), end=n.end + len(text)) for n in own.nodes]

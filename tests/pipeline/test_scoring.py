@@ -72,10 +72,10 @@ def test_a_threshold_for_one_label_drops_only_its_nodes(preset):
 
 
 def test_thresholds_come_from_the_call_then_the_config_and_cover_finer_labels(accurate, tmp_path):
-    accurate.to_disk(tmp_path / "a")
-    given = {"components": {"treener_pcfg": {"threshold": {"*": 1.0, "pers": 0.3}}}}
-    spacy.load(tmp_path / "a", config=given).to_disk(tmp_path / "b")
-    nlp = spacy.load(tmp_path / "b")
+    (nlp := blank()).add_pipe("treener_crf")
+    nlp.add_pipe("treener_pcfg", config={"threshold": {"*": 1, "pers": 0.3, "name.last": 1}})
+    nlp.from_bytes(accurate.to_bytes()).to_disk(tmp_path)
+    nlp = spacy.load(tmp_path)
 
     def families(**options):
         return {node.label.split(".")[0] for tree in trees(nlp, **options) for node in tree}
@@ -115,8 +115,8 @@ def test_train_and_apply_say_when_scores_cannot_be_calibrated(tmp_path):
     lines = (DEMO / "train.xml").read_text(encoding="utf-8").splitlines(True)
     for count, is_said in (3, True), (30, False):
         Path(corpus := tmp_path / "train.xml").write_text("".join(lines[:count]), encoding="utf-8")
-        trained = treener("train", corpus, "-o", tmp_path / "m", "--preset", "cascade")
-        applied = treener("apply", tmp_path / "m", corpus, "-")
+        trained = treener("train", corpus, "-o", tmp_path / str(count), "--preset", "cascade")
+        applied = treener("apply", tmp_path / str(count), corpus, "-")
         assert [("not calibrated" in own.stderr) for own in (trained, applied)] == [is_said] * 2
 
 

@@ -33,4 +33,5 @@ def test_a_few_lucky_nodes_do_not_set_a_low_threshold():
 def test_the_first_table_with_a_threshold_for_a_label_decides():
     tables = [None, {"a.b": 0.1, "a": 0.2}, {"a": 0.8, "c": 0.3}]
     assert by_label(["a.b.c", "a.d", "ab", "c"], tables, 0.5).tolist() == [0.1, 0.2, 0.5, 0.3]
+    assert by_label(["a", "a.d"], tables[:2], 0.5).tolist() == [0.2, 0.5]
     assert by_label(["a", "c"], [{"a": 0.2}, 0.7, {"c": 0.1}], 0.5).tolist() == [0.2, 0.7]
