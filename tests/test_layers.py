@@ -12,6 +12,7 @@ from support import ROOT
 LAYERS = [
     {"__main__"},
     {"cli"},
+    {"server"},
     {"jobs"},
     {"pipeline"},
     {"training"},

@@ -1,0 +1,1 @@
+"""Models that learn while people annotate: what `treener serve --learn` runs."""

@@ -1,0 +1,1 @@
+"""`treener serve`: HTTP, and the protocols of annotation tools, in front of `jobs/`."""
