@@ -57,8 +57,8 @@ def apply(
 
     Example: treener apply model letters.txt entities.csv
     """
-    from ..formats.writing import is_folder
     from ..jobs.apply import apply as apply_to_file
+    from ..jobs.outputs import is_by_file
     from ..jobs.paths import pipeline_parts, protect
     from ..jobs.shards import apply_to_folder
     from ..jobs.tagging import Job
@@ -66,11 +66,9 @@ def apply(
 
     options.check_row(row, to, output)
     piped = str(output) == "-"
-    if not piped and str(input) != "-" and output.resolve().is_relative_to(input.resolve()):
-        raise TreenerError(f"{output} is the input, or lies in it. Give another name.")
+    by_file = is_by_file(input, output, to)
     texts = reading["texts"] and Path(reading["texts"])
     protect([input, code, texts, *pipeline_parts(model)], [output])
-    by_file = input.is_dir() and to != "brat" and is_folder(output)
     reading["resp"] = resp
     if scheduler and not by_file:
         raise TreenerError(

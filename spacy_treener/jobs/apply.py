@@ -12,13 +12,14 @@ from ..errors import Losses, TreenerError
 from ..formats import catalog, docbin, entry_table, write
 from ..formats.options import FOR_WRITING, Options
 from ..formats.reading import documents_of, opened
-from ..formats.writing import check_target, format_for, is_workbook, suffix_of, text_output
+from ..formats.writing import check_target, is_workbook, suffix_of, text_output
 from ..trees.document import Document
 from ..util.files import replacing
 from ..util.parallel import in_order
 from ..util.progress import progress, say
 from . import in_place
 from .executors import processes
+from .outputs import implied_format
 from .tagging import (
     BY_DOCUMENT,
     READABLE,
@@ -111,7 +112,7 @@ def _typed() -> Iterator[Document]:
 def _format(output: Path, head: list[Document]) -> str:
     if str(output) == "-" and sys.stdout.isatty():
         return READABLE
-    return "hipe" if head and "_hipe" in head[0].meta else format_for(output)
+    return implied_format(output, head)
 
 
 def _shown(results: Iterable[Result]) -> Iterator[Result]:

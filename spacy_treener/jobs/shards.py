@@ -8,43 +8,32 @@ import hashlib
 import json
 import os
 import shutil
-from collections import Counter
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from spacy.util import get_package_version
 
 from ..errors import Losses, TreenerError
-from ..formats import catalog, entry_table, folders
+from ..formats import catalog, entry_table
 from ..formats.options import Options
 from ..formats.reading import read_member
-from ..formats.source import Source
 from ..pipeline.rule_files import rule_files
 from ..util.files import SCRATCH, replacing
 from ..util.progress import progress, say
 from . import in_place
 from .apply import for_table, reading_options, write_batches
 from .executors import as_finished, cluster, processes
+from .outputs import Member, members
 from .paths import files_read, pipeline_parts, protect
 from .tagging import Job, Tally, run_around, run_batch, worker
 from .worker import batches
 
 _RECORD = ".treener.json"
 _AHEAD = 5000  # files handed out at one time: enough for any cluster, and light on its scheduler
-
-
-class _Member(NamedTuple):
-    """A file of the input."""
-
-    path: Path
-    #: The id that the folder gives it.
-    stem: str
-    #: Its format, if it is tagged in place.
-    kept: str | None
 
 
 @dataclass(frozen=True)
@@ -55,22 +44,10 @@ class _Sharding:
     format: str | None
     options: Options
 
-    def members(self, to: str, losses: Losses) -> list[_Member]:
-        sources = folders.sources(self.input, self.format, self.options, losses)
-        return [
-            _Member(source.path, source.stem, in_place.chosen_format(source, self.format, to, None))
-            for source in sources
-        ]
+    def shard(self, file: Member) -> Path:
+        return self.output / file.name
 
-    def name(self, file: _Member) -> str:
-        # The old extension is kept, so that a.txt and a.csv get different outputs.
-        suffix = "" if file.kept else catalog.FORMATS[self.job.format].suffix
-        return file.path.relative_to(self.input).as_posix() + suffix
-
-    def shard(self, file: _Member) -> Path:
-        return self.output / self.name(file)
-
-    def tag(self, file: _Member) -> Tally | str:
+    def tag(self, file: Member) -> Tally | str:
         """Tag one file, and return its tally or an error message.
 
         A model that does not load raises an error instead, since no other file could be tagged.
@@ -79,8 +56,7 @@ class _Sharding:
         tally = Tally(Losses(strict=job.strict))
         if not self.output.is_dir():
             raise TreenerError(f"A worker cannot see {self.output}. Use a shared file system.")
-        source = Source(file.path, self.options, tally.losses, folder=self.input)
-        source.stem, shard = file.stem, self.shard(file)
+        source, shard = file.source(self.input, self.options, tally.losses), self.shard(file)
         try:
             if file.kept:
                 in_place.tag(
@@ -118,12 +94,7 @@ def apply_to_folder(
     options = for_table(job, options) if to == "table" else options
     job = replace(job, with_entries=options.as_printed)
     work = _Sharding(job, input, output, format, options)
-    files = work.members(to, tally.losses)
-    if not any(file.kept for file in files):
-        catalog.named(job.format, "write")
-    for name, count in Counter(map(work.name, files)).most_common(1):
-        if count > 1:
-            raise TreenerError(f"Two files would both be written as {name}. Rename one of them.")
+    files = members(input, format, to, options, tally.losses)
     protect([input, job.code, *pipeline_parts(job.model)], map(work.shard, files))
     settings = {
         "model": job.fingerprint,
@@ -136,7 +107,7 @@ def apply_to_folder(
     settings = {name: value for name, value in settings.items() if value is not None}
     digests = {file: _digest(file.path) for file in files}
     made = _claim(work, settings, digests)
-    todo = [f for f in files if made[work.name(f)] != digests[f] or not work.shard(f).exists()]
+    todo = [f for f in files if made[f.name] != digests[f] or not work.shard(f).exists()]
     tally.skipped = len(files) - len(todo)
     try:
         with cluster(scheduler) if scheduler else processes(job, n_process) as executor:
@@ -149,7 +120,7 @@ def apply_to_folder(
                     say(result if result.startswith(str(file.path)) else f"{file.path}: {result}")
                 else:
                     tally.add(result)
-                    made[work.name(file)] = digests[file]
+                    made[file.name] = digests[file]
         if to == "table":
             entry_table.align_columns([path for path in map(work.shard, files) if path.exists()])
     finally:
@@ -196,9 +167,7 @@ def _digest(file: Path) -> str:
     return digest.hexdigest()[:32]
 
 
-def _claim(
-    work: _Sharding, settings: dict[str, Any], digests: dict[_Member, str]
-) -> dict[str, str]:
+def _claim(work: _Sharding, settings: dict[str, Any], digests: dict[Member, str]) -> dict[str, str]:
     """Check that the output folder is ours to write, and return each shard's input digest.
 
     The result covers the recorded shards and this run's. An outdated shard has an empty digest.
@@ -215,7 +184,7 @@ def _claim(
             "Give a new or empty folder."
         )
     for file, digest in digests.items():
-        name, shard = work.name(file), work.shard(file)
+        name, shard = file.name, work.shard(file)
         if not os.path.lexists(shard):
             made[name] = digest
             continue

@@ -286,19 +286,22 @@ class Component(PipelineMember):
             self.add_label(label)
 
     def _train_if_waiting(self) -> None:
-        if not self._is_waiting:
-            return
-        with _FIRST_USE:
-            if self._is_waiting and self._read:
-                (request, data), self._read = self._read, None
-                try:
-                    self._train(data, History(None, [], 0), request)
-                except BaseException:
-                    # spaCy's loop now saves the pipeline, and that must not train the rest.
-                    for pipe in (self, *self._neighbours().later):
-                        if isinstance(pipe, Component):
-                            pipe._is_waiting = False
-                    raise
+        if self._is_waiting:
+            with _FIRST_USE:
+                if self._is_waiting:
+                    self._train_now()
+
+    def _train_now(self) -> None:
+        if self._read:
+            (request, data), self._read = self._read, None
+            try:
+                self._train(data, History(None, [], 0), request)
+            except BaseException:
+                # spaCy's loop now saves the pipeline, and that must not train the rest.
+                for pipe in (self, *self._neighbours().later):
+                    if isinstance(pipe, Component):
+                        pipe._is_waiting = False
+                raise
 
     def _train(self, read: Corpora, history: History, request: Any = None) -> None:
         upstream = self._upstream()

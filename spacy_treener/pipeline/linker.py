@@ -1,6 +1,5 @@
 """`treener_linker`: Docs with spans in, the same spans with links out."""
 
-import threading
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -32,7 +31,6 @@ from ..util.progress import say
 from .component import Component
 
 _CANDIDATES = "treener_candidates"
-_TRAINING = threading.Lock()
 #: For each Doc, the nodes without a link, and the likeliest entities for each.
 Ranked = list[dict[tuple[int, int, str], list[Choice]]]
 
@@ -236,13 +234,8 @@ class EntityLinker(Component):
                 message = f"{self.name} was loaded, and learns new links only by a new training."
                 warnings.warn(message, stacklevel=3)
 
-    def _train_if_waiting(self) -> None:
-        with _TRAINING:
-            if self._is_waiting:
-                self._model = self._fitted([[own] for own in (self._examples or {}).values()])
-                self._labels, self._is_waiting = sorted(self._model.label_kinds), False
-
-    def _fitted(self, passages: list[list[Document]]) -> Linker:
+    def _train_now(self) -> None:
+        passages = [[own] for own in (self._examples or {}).values()]
         losses = Losses()
         register = None if self.register is None else read_register(self.register, losses)
         linker = train_linker(passages, register, losses, self._seed())
@@ -257,7 +250,7 @@ class EntityLinker(Component):
             linker = train_linker([], register, losses)
         for line in losses.lines():
             say(f"{self.name}: {line}")
-        return linker
+        self._model, self._labels, self._is_waiting = linker, sorted(linker.label_kinds), False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
