@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+from .wording import counted
+
 
 class TreenerError(ValueError):
     """A mistake in the input or the settings. The message is one line with the cause and the fix.
@@ -84,7 +86,7 @@ class Losses:
             One line for each reason, with its count and places, the commonest first.
         """
         return [
-            f"{count:,} {reason}" + (f" ({', '.join(places)})" if places else "")
+            counted(count, reason) + (f" ({', '.join(places)})" if places else "")
             for reason, count in self.counts.most_common()
             for places in [self.places[reason]]
         ]

@@ -23,7 +23,7 @@ LAYERS = [
     {"kernels"},
     {"trees"},
     {"util"},
-    {"errors"},
+    {"errors", "wording"},
 ]
 #: A tree shows and exports itself, through imports made when those methods are called.
 CONVENIENCES = {("trees/tree.py", "display"), ("trees/tree.py", "formats")}

@@ -8,7 +8,7 @@ import typer
 
 from ..errors import Losses
 from ..util.progress import say
-from ..util.wording import counted
+from ..wording import counted
 from . import options
 from .app import app
 

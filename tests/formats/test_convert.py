@@ -99,7 +99,7 @@ def test_labels_are_filtered_then_renamed_and_piped():
     result = convert(SAMPLES / "inline.xml", "-", "--drop", "t*,typo", "--rename", "loc=loc,*=x")
     first = json.loads(result.stdout.splitlines()[0])
     assert [span["label"] for span in first["spans"]] == ["x", "x", "loc"]
-    assert "match nothing (typo)" in result.output
+    assert "matches nothing (typo)" in result.output
 
 
 @pytest.mark.parametrize("beside", [True, False])

@@ -272,7 +272,7 @@ def test_prodigys_sessions_are_read_once(tmp_path):
     ]
     path, losses = save(tmp_path, {"a.jsonl": rows}) / "a.jsonl", Losses()
     assert gold(read(path, losses=losses)) == [(TEXT, [PERSON])]
-    assert "1 copies of a text left out" in losses.lines()[0]
+    assert "1 copy of a text left out" in losses.lines()[0]
     assert gold(read(path, annotator="bob")) == [(TEXT, [Node(18, 21, "LOC")])]
 
 

@@ -71,7 +71,7 @@ def exported(request):
 def test_the_entity_layers_of_a_cas_are_read_and_named(load, exported):
     losses = Losses(strict=True)
     assert [(d.text, d.nodes) for d in load(exported, losses=losses)] == [(TEXT, NODES[:2])]
-    assert all(name in said(losses) for name in ("NamedEntity.value", "Name.nature", "relations"))
+    assert all(name in said(losses) for name in ("NamedEntity.value", "Name.nature", "relation"))
 
 
 def test_the_user_chooses_the_layer_and_feature(load, exported):

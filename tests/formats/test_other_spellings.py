@@ -228,7 +228,7 @@ def test_only_the_first_annotation_of_a_task_in_json_min_is_read(load):
     losses = Losses()
     found = load([row(1, "A"), row(1, "B"), row(2, "C")], losses=losses)
     assert spans(found) == [("Ys", "A"), ("Ys", "C")]
-    assert losses.lines()[0].startswith("1 tasks annotated twice")
+    assert losses.lines()[0].startswith("1 task annotated twice")
 
 
 def test_nothing_in_a_cas_starts_or_ends_with_an_invisible_character(tmp_path):

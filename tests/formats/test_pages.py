@@ -62,7 +62,7 @@ def test_editorial_tags_are_no_entities_unless_chosen(load):
     content, losses = page(line("M. Roy", f"{tags} person {{offset:3; length:9;}}")), Losses()
     assert spans(load(content, losses=losses)) == [("person", "Roy")]
     assert [text.split(" (")[0] for text in losses.lines()] == [
-        "1 abbrev tags not read as entities",
+        "1 abbrev tag not read as entities",
         "1 moved: ran past the end of its line",
     ]
     assert spans(load(content, elements="abbrev")) == [("abbrev", "M.")]

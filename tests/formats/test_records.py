@@ -188,7 +188,7 @@ def test_spans_in_a_cell_of_a_table(load, cell):
         ({"text": TEXT, "spans": [], "old": [{**PER, "label": "PER"}]}, "'old'"),
         ({"text": TEXT, "layers": {"names": [[5, 11, "FN"]]}}, "'layers'"),
         ({"text": TEXT, "marks": '[[5, 11, "FN"]]'}, "'marks'"),
-        ({"text": "à <LOC>Pau</LOC>"}, "tags in their text"),
+        ({"text": "à <LOC>Pau</LOC>"}, "tags in its text"),
         ({"text": TEXT, "bio": OUTER}, "'bio'"),
         ({"tokens": WORDS, "ner_tags": OUTER, "inner_ner_tags": [0, 1, 0, 0, 0, 0]}, "inner_ner"),
         (task(TEXT, {"start": "/p[1]", "hypertextlabels": ["PER"]}), "not labelled spans"),

@@ -96,9 +96,9 @@ def test_a_format_keeps_a_field_or_says_that_it_does_not(tmp_path, format):
     write([RICH], tmp_path / "out", format, losses=losses)
     [found] = read(tmp_path / "out")
     said = "\n".join(losses.lines())
-    assert (found.id == "a1") != ("their id" in said)
+    assert (found.id == "a1") != ("its id" in said)
     assert (found.meta.get("book") == "Didot") != ("other fields" in said)
-    assert (found.nodes[0].score == 0.75) != ("their scores" in said)
+    assert (found.nodes[0].score == 0.75) != ("its scores" in said)
     assert (found.groups == RICH.groups) != ("span groups" in said)
     assert [n.label for n in found.nodes] == ["pers", "name", "last"][: 3 - ("deeper" in said)]
 

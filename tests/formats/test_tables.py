@@ -137,7 +137,7 @@ def test_a_workbook_is_read_from_the_sheets_with_a_text_column(workbook):
     assert (first.id, first.text) == ("1", 'Roy,\t"dit"\nle; Gros')
     assert (first.meta, second.id) == ({"day": "1920-05-03"}, "2")
     assert second.place.endswith("a.xlsx[letters]:4")
-    assert "sheets left out" in losses.lines()[0]
+    assert "1 sheet left out" in losses.lines()[0]
     assert [d.text for d in read(path, sheet="legend")] == ["A key"]
     with pytest.raises(TreenerError, match="Choose from: legend, letters"):
         list(read(path, sheet="3"))

@@ -63,7 +63,7 @@ def test_each_paragraph_is_a_document_and_its_names_are_nodes(load):
     assert [label for label, _ in spans(found)] == labels
     assert found[1].place.endswith("l1.xml:5")
     said = "\n".join(losses.lines())
-    assert "2 <note> elements left out" in said and "<title> elements not read" in said
+    assert "2 <note> elements left out" in said and "<title> element not read" in said
 
 
 def test_an_entity_in_text_that_is_not_read_is_reported(load):

@@ -39,7 +39,7 @@ def test_the_output_has_what_the_pipeline_finds_and_the_inputs_fields(treener, m
     assert found.nodes == char_nodes(accurate(SARKOZY), "sc") and found.nodes[0].score
     assert (found.id, found.meta, found.groups) == ("a7", {"page": 3}, phrases)
     assert (empty.id, empty.nodes) == ("empty", [])
-    assert "1 spans of the input replaced" in said
+    assert "1 span of the input replaced" in said
 
 
 @pytest.mark.parametrize("format", catalog.names("write"))

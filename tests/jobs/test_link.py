@@ -109,7 +109,7 @@ def test_links_are_kept_and_only_those_of_people_are_learned():
 def test_refs_that_the_register_lacks_are_reported(register):
     document = marked("[a|who|#ida] [b|who|#tom #lost] [c|who|NIL]", place="here")
     link([document], register, losses=(losses := Losses()))
-    assert losses.lines() == ["1 refs that the register lacks (here: #lost)"]
+    assert losses.lines() == ["1 ref that the register lacks (here: #lost)"]
 
 
 def test_with_nothing_to_link_to_spellings_are_grouped():

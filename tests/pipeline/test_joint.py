@@ -136,7 +136,7 @@ def test_training_is_repeatable_and_counts_its_repairs(capsys):
     models = [trained(documents("train")).get_pipe("treener_joint").to_bytes() for _ in range(2)]
     assert models[0] == models[1]
     said = capsys.readouterr().err
-    for count in ("1 entities repaired: the final period", "4 entities repaired: determiner"):
+    for count in ("1 entity repaired: the final period", "4 entities repaired: determiner"):
         assert count in said
 
 

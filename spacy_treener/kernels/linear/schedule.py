@@ -101,8 +101,9 @@ def run(
     schedule: Schedule,
     random: np.random.Generator,
     dev_score: Callable[[Model], float] | None,
+    measure: str = "F",
 ) -> Trained[Model]:
-    """Train until `dev_score`, which gives F on dev, stops improving; without one, to the end."""
+    """Train until `dev_score`, the `measure` on dev, stops improving; without one, to the end."""
     if schedule.update:
         return Trained(_updated(trainee, batches, schedule.update), 0)
     best, best_f = None, -1.0
@@ -123,7 +124,7 @@ def run(
             continue
         model = trainee.averaged()
         f = dev_score(model)
-        say(f"{line}  dev F {100 * f:.2f}")
+        say(f"{line}  dev {measure} {100 * f:.2f}")
         if best is None or epoch <= schedule.max_epochs // 3:
             # On a small dev set, a model that has hardly begun can lead by chance.
             best, best_f = Trained(model, epoch), f

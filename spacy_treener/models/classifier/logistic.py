@@ -56,7 +56,8 @@ def fit_logistic(
     random, size = np.random.default_rng([seed, 2]), len(cases.gold)
     batches = np.array_split(random.permutation(size), -(-size // _STEP))
     learner = Learner([(label,) for label in labels], schedule, start)
-    return run(title, _Trainee(learner, cases, random), batches, schedule, random, dev_score)
+    trainee = _Trainee(learner, cases, random)
+    return run(title, trainee, batches, schedule, random, dev_score, "accuracy")
 
 
 class _Trainee:

@@ -1,6 +1,6 @@
 import pytest
 
-from spacy_treener.util.wording import counted
+from spacy_treener.wording import counted
 
 ONE = {
     "documents": "document",
