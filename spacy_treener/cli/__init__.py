@@ -13,6 +13,7 @@ from . import (  # noqa: F401
     render,
     score,
     select,
+    serve,
     train,
 )
 from .app import app, main

@@ -140,7 +140,8 @@ class BuilderEstimator(Estimator):
         for key in sorted(useless):
             say(f"{self.name}: the source {key!r} finds no node of held-out text: is it trained?")
         for sources, own in cases.items():
-            yield Stacking.even(sources).fitted(*map(np.concatenate, zip(*own)), total)  # type: ignore[call-arg]
+            features, correct = map(np.concatenate, zip(*own))
+            yield Stacking.fit(sources, features, correct, total)
 
     def _candidates(
         self, builder: Builder, batch: DecoderInput

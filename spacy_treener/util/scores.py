@@ -48,7 +48,7 @@ class Calibration(NamedTuple):
     @classmethod
     def fit(cls, judged: Judged) -> "Calibration":
         features = np.stack([np.ones(len(judged.scores)), log_odds(judged.scores)], axis=1)
-        bias, slope = regressed(features, judged.is_right, np.array(cls())).tolist()
+        bias, slope = regressed(features, judged.is_right, np.array(cls()), _RIDGE).tolist()
         return cls(bias, max(slope, 0.01))  # The order of the scores is always kept.
 
     def __call__(self, scores: Any) -> Any:
@@ -59,18 +59,20 @@ class Calibration(NamedTuple):
         return state and cls(*checked(state, np.float64, (2,)).tolist())
 
 
-def regressed(features: np.ndarray, correct: np.ndarray, prior: np.ndarray) -> np.ndarray:
+def regressed(
+    features: np.ndarray, correct: np.ndarray, prior: np.ndarray, ridge: Any
+) -> np.ndarray:
     """The weights of a logistic regression, kept near `prior` so that little data does no harm."""
     from scipy.optimize import minimize
 
-    return minimize(penalised_loss, prior, (features, correct, prior), "L-BFGS-B", True).x
+    return minimize(penalised_loss, prior, (features, correct, prior, ridge), "L-BFGS-B", True).x
 
 
 def penalised_loss(
-    weights: np.ndarray, features: np.ndarray, correct: np.ndarray, prior: np.ndarray
+    weights: np.ndarray, features: np.ndarray, correct: np.ndarray, prior: np.ndarray, ridge: Any
 ) -> tuple[float, np.ndarray]:
     (loss, error), drift = logistic_loss((features * weights).sum(axis=1), correct), weights - prior
-    return loss + _RIDGE * drift @ drift / 2, (features.T * error).sum(axis=1) + _RIDGE * drift
+    return loss + ridge * drift @ drift / 2, (features.T * error).sum(axis=1) + ridge * drift
 
 
 def check_threshold(threshold: Threshold, labels: Sequence[str] = ()) -> None:

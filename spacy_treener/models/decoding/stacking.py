@@ -9,14 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.spans import Spans
-from ...util.maths import f_score, log_odds, sigmoid
+from ...util.maths import log_odds, sigmoid
 from ...util.scores import regressed
 from ...util.storage import State, checked
 from ..features.tokens import Tokens
 from .consistency import CUES, cues
 
 _FLOOR = 1e-3  # Lower probabilities, and missing ones, are raised to this.
-_THRESHOLD, _THRESHOLDS = 0.35, np.linspace(0.2, 0.6, 21)
+_THRESHOLD, _LOWEST_THRESHOLD = 0.35, 0.05
+#: The weights that a fit starts from, which are usual on dev sets: the bias, the sum of the weights
+#: on log odds, and the weights of the consistency features.
+_PRIOR = -1.0, 0.6, (0.7, 0.3, 1.0, 0.0, 0.0, 0.0)
+#: How firmly each kind is held there. Only the data can say which source to trust.
+_BIAS_RIDGE, _SOURCE_RIDGE, _RIDGE = 30.0, 5.0, 30.0
 
 
 class Stacking(NamedTuple):
@@ -56,16 +61,21 @@ class Stacking(NamedTuple):
     def probabilities(self, features: np.ndarray) -> np.ndarray:
         return sigmoid((features * self.weights).sum(axis=1))
 
-    def fitted(self, features: np.ndarray, correct: np.ndarray, gold_nodes: int) -> "Stacking":
-        """Fit new weights near the current ones, and the threshold with the best F."""
-        weights = regressed(features, correct, self.weights)
-        kept = self._replace(weights=weights).probabilities(features) > _THRESHOLDS[:, None]
-        right = (kept & correct).sum(axis=1)
-        f = f_score(right / np.maximum(kept.sum(axis=1), 1), right / gold_nodes)
-        smooth = np.convolve(np.pad(f, 3, "edge"), np.ones(7), "valid")
-        # Among equally good thresholds, prefer the one nearest to the default.
-        smooth -= 1e-6 * np.abs(_THRESHOLDS - _THRESHOLD)
-        return Stacking(self.sources, weights, round(float(_THRESHOLDS[smooth.argmax()]), 2))
+    @classmethod
+    def fit(
+        cls, sources: tuple[str, ...], features: np.ndarray, correct: np.ndarray, gold_nodes: int
+    ) -> "Stacking":
+        """Fit the weights, and the threshold with the best expected F.
+
+        That is half of this F (Lipton et al. 2014), and varies less than the result of a search.
+        """
+        (bias, total, of_cues), count = _PRIOR, len(sources)
+        prior = np.array([bias, *[total / count, 0.0] * count, *of_cues])
+        ridge = np.array([_BIAS_RIDGE, *[_SOURCE_RIDGE, _RIDGE] * count, *[_RIDGE] * CUES])
+        fitted = cls(sources, regressed(features, correct, prior, ridge), _THRESHOLD)
+        likeliest = np.sort(fitted.probabilities(features))[::-1]
+        halves = likeliest.cumsum() / (np.arange(1, len(likeliest) + 1) + gold_nodes)
+        return fitted._replace(threshold=round(float(halves.max(initial=_LOWEST_THRESHOLD)), 2))
 
     def to_state(self) -> State:
         pairs = self.weights[1:-CUES].reshape(-1, 2).tolist()
