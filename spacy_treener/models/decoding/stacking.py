@@ -16,7 +16,7 @@ from ..features.tokens import Tokens
 from .consistency import CUES, cues
 
 _FLOOR = 1e-3  # Lower probabilities, and missing ones, are raised to this.
-_THRESHOLD, _LOWEST_THRESHOLD = 0.35, 0.05
+_THRESHOLD, _LOWEST_THRESHOLD = 0.35, 0.12
 #: The weights that a fit starts from, which are usual on dev sets: the bias, the sum of the weights
 #: on log odds, and the weights of the consistency features.
 _PRIOR = -1.0, 0.6, (0.7, 0.3, 1.0, 0.0, 0.0, 0.0)
