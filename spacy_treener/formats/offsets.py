@@ -1,5 +1,6 @@
 """Offsets as other tools count them, checked against the text that a span quotes."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -68,7 +69,7 @@ COUNTINGS = {
         lambda text: "\n" in text and "\r\n" not in text,
         lambda text: positions(text, lambda char: 1 + (char == "\n")),
     ),
-    "bom": _Counting("a byte-order mark", bool, lambda text: [0, *range(len(text) + 1)]),
+    "bom": _Counting("from 1, or a byte-order mark", bool, lambda text: [0, *range(len(text) + 1)]),
     "utf-16": _Counting("UTF-16 units", _has_pairs, lambda text: positions(text, utf16_width)),
     "utf-16-lf": _Counting(
         "UTF-16 units, and CRLF as one",
@@ -163,8 +164,8 @@ def misses(text: str, spans: Sequence[tuple[int, int]], names: Sequence[str]) ->
 class Misfit(Exception):
     """A span that is not where its offsets say."""
 
-    def __init__(self, line: int, fault: str) -> None:
-        self.line, self.cause = line, f"{fault}. Was the text edited after it was annotated?"
+    def __init__(self, line: int, fault: str, hint: str) -> None:
+        self.line, self.cause = line, f"{fault}. {hint}"
 
 
 def _by_quotes(text: str, spans: Sequence[Quoted]) -> str | None:
@@ -223,7 +224,7 @@ def fit(
         if fault := _fault(text, span, at):
             trusted = counting and not _fault(text, span._replace(quote=None), at)
             if not (trusted or (stale and _is_stale(text, span, at))):
-                raise Misfit(span.line, fault)
+                raise Misfit(span.line, fault, _hint(text, span))
             reason = "spans read by their offsets, though they quote other text"
             note(source.losses, reason, source.place(span.line))
         found.append([(at[start], at[end]) for start, end in span.fragments])
@@ -231,6 +232,16 @@ def fit(
             reason = f"moved: the offsets counted {COUNTINGS[name].description}"
             source.losses.add(reason, source.place(span.line))
     return found
+
+
+def _hint(text: str, span: Quoted) -> str:
+    """A quote that is in the text shows how the offsets are off."""
+    places = [at.span() for at in re.finditer(re.escape(span.quote), text)] if span.quote else []
+    if not places:
+        return "Was the text edited after it was annotated?"
+    start, end = min(places, key=lambda place: abs(place[0] - span.fragments[0][0]))
+    found = f"Counted from 0, it is at {start} to {end}"
+    return f"{found}: the offsets count something else (see --offsets), or the text was edited."
 
 
 def locate(source: Source, text: str, spans: Sequence[Quoted]) -> list[list[tuple[int, int]]]:

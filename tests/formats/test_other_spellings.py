@@ -238,3 +238,46 @@ def test_nothing_in_a_cas_starts_or_ends_with_an_invisible_character(tmp_path):
     assert [text[start:end] for start, end in document.tokens] == ["Orla", "left"]
     assert (document.text, document.nodes, document.sentences) == (text, [Node(1, 5, "PER")], [1])
     assert list(losses.counts) == ["moved: an invisible character at an edge"]
+
+
+@pytest.mark.parametrize(
+    ("span", "score"),
+    [
+        (["PER", 3, 6], None),
+        (["Roy", "PER", 3, 6], None),
+        (["PER", "Roy", 3, 6, 0.5], 0.5),
+        ({"BeginOffset": 3, "EndOffset": 6, "Type": "PER", "Text": "Roy", "Score": 0.5}, 0.5),
+        ({"offset": 3, "length": 3, "category": "PER", "confidenceScore": 0.5}, 0.5),
+    ],
+)
+def test_a_label_before_its_offsets_and_a_score_by_another_name(load, span, score):
+    (found,) = load({"text": "M. Roy", "entities": [span]})
+    assert found.nodes == [Node(3, 6, "PER", score)] and not found.attributes
+
+
+def test_a_quote_is_not_taken_for_a_label(load):
+    with pytest.raises(TreenerError, match="has no label"):
+        load({"text": "M. Roy", "entities": [["Roy", 3, 6]]})
+
+
+def test_a_refusal_says_where_the_quote_is(load):
+    with pytest.raises(TreenerError, match="it is at 3 to 6.*--offsets"):
+        load({"text": "M. Roy", "spans": [{"start": 1, "end": 2, "label": "P", "text": "Roy"}]})
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.json", {"text": "M. Roy", "entities": {"PER": ["Roy"]}}),
+        ("a.json", {"text": "M. Roy", "marks": [{"von": 3, "art": "PER", "wort": "Roy"}]}),
+        ("a.csv", "text,start_char,end_char,type\nM. Roy va,3,6,PER\n"),
+        ("a.xml", '<doc><text>M. Roy</text><entity charOffset="3-5" type="PER"/></doc>'),
+        ("a.xml", '<TEI><text><body><p>M. <span type="PER">Roy</span></p></body></text></TEI>'),
+        ("a.html", '<html><body><p>M. <span class="PER">Roy</span></p></body></html>'),
+    ],
+)
+def test_annotation_in_further_shapes_does_not_pass_unseen(load, name, content):
+    with pytest.raises(TreenerError, match="look annotated"):
+        load(content, name, losses=Losses(strict=True))
+    if "<span" in str(content):
+        assert spans(load(content, name, elements="span")) == [("Roy", "PER")]

@@ -32,6 +32,7 @@ from spacy_treener.formats import catalog
 from spacy_treener.formats.options import Options
 from spacy_treener.formats.reading import taggable_format
 from spacy_treener.formats.source import Source
+from spacy_treener.trees.gold import is_unchecked
 from spacy_treener.trees.nodes import nest
 
 SAMPLES = Path(__file__).parent.parent / "formats" / "samples"
@@ -100,6 +101,22 @@ WRITTEN = {
         {"offsets": [[0, 2], [3, 6]], "class": "P"}, {"pos": 0, "len": 2, "tag": "T"}]}
         {"text": "Roy", "found": {"start_idx": [0], "end_idx": [2], "type": ["P"],
         "entity": ["Roy"]}}""",
+    "tei.reviewed.xml": """<TEI><teiHeader><application xml:id="m"/></teiHeader><text><body><p><name
+        resp="#m" cert="0.5" part="I">A</name> <hi><name cert="0" part="F">B</name></hi> <ruby><rb>C
+        </rb><rt>c</rt></ruby></p><p>D</p><p ana="#checked"><rs resp="#treener">E</rs></p></body>
+        </text></TEI>""",
+    "page.reviewed.xml": """<PcGts><Page><TextRegion><TextLine custom="p {offset:0; length:1;
+        resp:treener; cert:0;} q {offset:2; length:1; resp:treener; cert:0.5;}"><TextEquiv><Unicode
+        >A B</Unicode></TextEquiv></TextLine></TextRegion></Page></PcGts>""",
+    "argilla.jsonl": """{"text": "Roy", "status": "Validated", "prediction": [["P", 0, 3, 0.5]],
+        "annotation": [{"start": 0, "end": 3, "label": "P"}]}
+        {"text": "Roy", "status": "pending", "q.responses": [[["Roy", "P", 0, 3]], []],
+        "q.responses.users": ["a", "b"], "q.responses.status": ["submitted", "draft"]}
+        {"fields": {"t": "Roy"}, "responses": {"q": [{"value": [[0, 3, "P"]], "user_id": "a"}]},
+        "suggestions": {"q": {"value": [[0, 3, "P"]], "score": [0.5]}}, "status": "completed"}""",
+    "sessions.jsonl": """{"text": "Roy", "spans": [[0, 3, "P"]], "_input_hash": 1, "user": "a"}
+        {"text": "Roy", "spans": [], "_input_hash": 1, "user": "b", "unchecked": true,
+        "marks": [{"at": 0, "word": "Roy"}], "answer": "accept"}""",
     "stanza.json": '[[{"text": "Roy", "ner": "S-P"}], [["Roy", "P-B"], ["va", "O"]]]',
     "unquoted.jsonl": '{"text": "é\\r\\nM. Roy", "label": [[5, 8, "PER"]]}',
     "pubannotation.json": """{"text": "Roy",
@@ -153,6 +170,7 @@ def seeds(folder: Path) -> list[tuple[str, bytes]]:
     for document in linked:
         own = {"ref": "#a", "ref_score": 0.5, "n": "1"}
         document.attributes = {node[:3]: own for node in document.nodes[::2]}
+        document.nodes[-1:] = [node._replace(score=0.5) for node in document.nodes[-1:]]
     for name in sorted(set(catalog.names("write")) - {"brat", "csv", "table"}):
         path = folder / (name + catalog.FORMATS[name].suffix)
         write(linked, path, name)
@@ -214,6 +232,7 @@ def check(path: Path, format: str | None) -> None:
         assert nest(document.nodes) == document.nodes
         if document.attributes:
             check_attributes(document, path.with_name("written"))
+    assert not any(map(is_unchecked, read(path, format, accept_guesses=True)))
     source = Source(path, Options(), Losses())
     if name := taggable_format(source, format):
         check_in_place(source, name)

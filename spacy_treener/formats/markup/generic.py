@@ -6,6 +6,7 @@ from typing import Any
 
 from ...trees.document import Document
 from .. import attributes, in_place
+from ..records.spans import has_offsets
 from ..source import Source, note
 from . import parsing
 from .edition import SELECTOR, Edition, selects
@@ -30,7 +31,7 @@ _LINE_END = re.compile(rb"[ \t]*[\r\n]")
 #: Elements that name no type themselves, and the attributes that may.
 _UNTYPED = {"cons", "entity", "ne", "enamex", "timex", "timex2", "timex3", "numex", "rs", "name"}
 _UNTYPED |= {"span", "term", "mention", "annotation", "markable", "tag"}
-_TYPE_ATTRIBUTES = ("label", "type", "sem", "category", "cat")
+_TYPE_ATTRIBUTES = ("label", "type", "sem", "category", "cat", "class")
 #: XML whose annotation or text is not where this reader looks, by the name of its root.
 _REFUSED = {
     "mets": "a METS file, which only lists pages. Give the folder of the pages",
@@ -123,7 +124,7 @@ class _Vocabulary(Schema):
             if element.has_text():
                 self._report(f"<{element.name[:40]}> elements left out", element)
             return Role.SKIPPED
-        if {"start", "end"} <= set(map(str.lower, element.attributes)) and not element.has_text():
+        if element.attributes and has_offsets(element.attributes) and not element.has_text():
             self._report("elements with offsets not read as entities", element)
         if name in _BREAKS:
             return Role.NO_BREAK if element.get("break") == "no" else Role.BREAK
@@ -154,6 +155,8 @@ class _Vocabulary(Schema):
             is_layout = name.lower() in _LAYOUT | _TOKENS or "href" in map(
                 str.lower, element.attributes
             )
+            if self._is_html and name in ("span", "mark") and element.attributes and not chosen:
+                self._report(f"<{name}> elements not read as entities (see --elements)", element)
             if (chosen and not self._tagging) or is_layout or (self._is_html and name != "entity"):
                 return None
         if mapped := self._map.label(f"{name}@{kind}") or self._map.label(name):

@@ -27,11 +27,11 @@ ENTITIES = """
     district region country bloc geogName geogFeat offset objectName eventName date time rs name
 """.split()  # noqa: SIM905
 #: These take their label from `type`.
-_TYPED = ("rs", "name", "seg")
+_TYPED = ("rs", "name", "seg", "span")
 #: The field in which a document lists the elements that its labels alone would not give.
 _ELEMENTS = "_elements"
 #: Elements that some editions use for entities, and others for something else.
-_PERHAPS_ENTITIES = ("title", "term", "measure", "num", "seg", "bibl", "author", "trait", "state")
+_PERHAPS_ENTITIES = ("title", "term", "measure", "num", "bibl", "author", "trait", "state")
 _NAMES_BY_ROLE = {
     Role.DIVISION: """text body group front back floatingText div div1 div2 div3 div4 div5 div6 div7
         sp spGrp list listBibl listPerson listPlace listOrg castList table postscript argument
@@ -201,7 +201,7 @@ class _Vocabulary(_Names):
     def label(self, element: Element) -> str | None:
         name, kind = element.name, element.get("type").strip()
         if element in self._outside or not selects(self._entities, element):
-            doubtful = name in _PERHAPS_ENTITIES and (name != "seg" or kind)
+            doubtful = kind if name in ("seg", "span") else name in _PERHAPS_ENTITIES
             if doubtful and not self._chosen and element not in self._outside:
                 self._report(f"<{name}> elements not read as entities (see --elements)", element)
             return None

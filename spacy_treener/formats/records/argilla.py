@@ -5,7 +5,7 @@ from typing import Any
 
 from ..copies import COPIES
 from ..source import Source, note
-from .spans import Fault, Record, is_labelled_span, objects
+from .spans import Fault, Record, is_labelled_span, named, objects
 
 _GUESSED = re.compile(r"(?i)(.*[._ ])?(pred|predicted|prediction|suggested|suggestion)s?([_ ].*)?")
 _UNFINISHED = ("default", "edited", "pending", "draft", "discarded")
@@ -13,18 +13,20 @@ _UNFINISHED = ("default", "edited", "pending", "draft", "discarded")
 
 def flatten(source: Source, given: Record, line: int) -> tuple[Record, bool]:
     """The record with a person's spans or else the model's, and whether it is to be read."""
-    record = _flat(given)
+    is_nested = all(isinstance(given.get(key), dict) for key in ("fields", "responses"))
+    record = _flat(given) if is_nested else dict(given)
     guessed = [key for key in record if _GUESSED.fullmatch(key) and _are_spans(record[key])]
     questions = [key for key in record if key.endswith(".responses")]
-    is_export = bool(questions) or ("status" in record and _is_argillas(given))
+    is_marked = any(key.endswith(("prediction", ".suggestion", "_server_id")) for key in record)
+    is_export = is_nested or bool(questions) or ("status" in record and is_marked)
     if not (guessed or is_export):
         return given, True
-    guesses = [span for key in guessed[:1] for span in _objects(record[key])]
+    guesses = record[guessed[0]] if guessed else []
     for key in guessed:
         del record[key]
     answers = [_submitted(source, record, key, line) for key in questions]
     if _are_spans(record.get("annotation")) or record.get("annotation") == []:
-        answers.append(_objects(record.pop("annotation")))
+        answers.append(record.pop("annotation"))
         answers = [] if str(record.get("status")).lower() in _UNFINISHED else answers
     if done := [spans for spans in answers if spans is not None]:
         return record | {"spans": sum(done, []), "unchecked": False}, True
@@ -34,20 +36,13 @@ def flatten(source: Source, given: Record, line: int) -> tuple[Record, bool]:
     return record | {"spans": guesses, "unchecked": True}, is_read
 
 
-def _is_argillas(record: Record) -> bool:
-    marks = ("annotation", "prediction", "responses")
-    return any(key in marks or key.endswith((".suggestion", "_server_id")) for key in record)
-
-
 def _flat(record: Record) -> Record:
     """A nested record under the keys of a flat one."""
-    if not all(isinstance(record.get(key), dict) for key in ("fields", "responses")):
-        return dict(record)
     flat = dict(record)
     for question, listed in flat.pop("responses").items():
         flat[f"{question}.responses"] = [one.get("value") for one in objects(listed)]
         flat[f"{question}.responses.users"] = [one.get("user_id") for one in listed or ()]
-    for question, one in (flat.pop("suggestions", None) or {}).items():
+    for question, one in objects([flat.pop("suggestions", None) or {}])[0].items():
         flat[f"{question}.suggestion"] = one.get("value") if isinstance(one, dict) else one
     fields = flat.pop("fields")
     return flat | ({"text": next(iter(fields.values()))} if len(fields) == 1 else fields)
@@ -70,12 +65,6 @@ def _submitted(source: Source, record: Record, key: str, line: int) -> list | No
     return done[0] if done else None
 
 
-def _objects(spans: list) -> list:
-    """Argilla 1 also lists a span as its label, start, end and perhaps score."""
-    names = "label", "start", "end", "score"
-    is_tuple = [isinstance(span, list) and [*map(type, span[:1])] == [str] for span in spans]
-    return [dict(zip(names, span)) if own else span for span, own in zip(spans, is_tuple)]
-
-
 def _are_spans(value: Any) -> bool:
-    return isinstance(value, list) and any(map(is_labelled_span, _objects(value[:1])))
+    first = value[0] if isinstance(value, list) and value else None
+    return is_labelled_span(named(first, "") if isinstance(first, list) else first)

@@ -14,6 +14,7 @@ from . import reading
 from .spans import is_labelled_span, looks_annotated
 
 _LIST = re.compile(r"\s*\[\s*([\[({]|['\"]|\]\s*$)")
+_OFFSET = re.compile("[0-9]{1,9}")
 _LONGEST_LITERAL = 1_000_000
 
 
@@ -49,15 +50,15 @@ def _records(source: Source) -> Iterator[tuple[int, Any]]:
                 record[name] = cell
             else:
                 fields[name] = cell
-                is_offset = name.lower() == "start" and cell.isdigit()
-                is_offset = is_offset and {"end", "label"} <= set(map(str.lower, document.meta))
-                if (
-                    is_offset
-                    or looks_annotated(cell)
-                    or (is_list and looks_annotated(_value(cell)))
-                ):
+                if looks_annotated(cell) or (is_list and looks_annotated(_value(cell))):
                     reason = f"rows have annotation in the column {name[:40]!r} that is not read"
                     note(source.losses, reason, document.place)
+        numbers = {name: int(cell) for name, cell in fields.items() if _OFFSET.fullmatch(cell)}
+        if len(numbers) > 1 and is_labelled_span(fields | numbers):
+            reason = (
+                f"rows have annotation in the columns {', '.join(numbers)[:80]} that is not read"
+            )
+            note(source.losses, reason, document.place)
         key = source.options.text_column or "text"
         yield line, {**record, "meta": fields, key: document.text}
 

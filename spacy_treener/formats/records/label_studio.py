@@ -16,7 +16,7 @@ TWICE = "tasks annotated twice: only the first annotation is read"
 
 def is_task(record: Record) -> bool:
     """Whether a record is a task of the full export."""
-    return isinstance(record.get("data"), dict)
+    return isinstance(record.get("data"), dict) and not isinstance(record.get("text"), str)
 
 
 def is_flat_task(record: Record) -> bool:

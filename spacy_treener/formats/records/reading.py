@@ -17,7 +17,7 @@ from .spans import Fault, Record, first_key, integer, objects
 from .tag_lists import TagLists, on_token_objects
 
 _IDS = ("id", "sent_id", "doc_id", "doc_key", "sourceid")
-_WORDS = ("tokens", "words", "tokenized_text")
+_WORDS = ("tokens", "words", "tokenized_text", "sentence")
 #: Fields that change how a record is read, whatever they hold.
 _TELLING = ("answer", "annotation_id", "children", "unchecked", "status")
 #: How many records of a pipe are buffered to guess from. A file is read twice instead.
@@ -187,7 +187,9 @@ class _Drafts:
         _lift_track(record)
         items, groups = spans.take(source, record)
         lists: dict[str | None, Any] = dict([(None, items), *groups.items()])
-        found = {key: list(spans.flattened(source, value, line)) for key, value in lists.items()}
+        found = {
+            key: list(spans.flattened(source, v, document.text, line)) for key, v in lists.items()
+        }
         document.checked = _is_checked(record)
         if document.checked is not None:
             found[None] = _scored(found[None], document.checked)
@@ -216,8 +218,7 @@ class _Drafts:
         meta = record.pop("meta") if isinstance(record.get("meta"), dict) else {}
         document.meta, document.place = {**record, **meta}, source.place(line)
         for key, value in record.items():
-            numbered_tags = key.endswith("ner_tags") and isinstance(value, list) and any(value)
-            if numbered_tags or (key == "relations" and value) or spans.looks_annotated(value):
+            if spans.is_unread(key, value, document.text):
                 reason = f"documents have annotation in the field {key[:40]!r} that is not read"
                 note(source.losses, reason, document.place)
 

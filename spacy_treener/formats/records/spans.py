@@ -1,7 +1,7 @@
 """Where a record keeps its spans, and the many ways to spell one."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -33,8 +33,11 @@ _SPELLINGS = {
     "end": "(char|span|pos|offset)?(end|stop)(char)?(idx|index|pos|position|offset)?|to",
     "span": "(char)?(span|offset|pos|position|range)s?|indices",
     "length": "len(gth)?",
+    "score": "(confidence)?score|probability",
+    "text": "text",
     "label": "(ent|entity|ner?)?(label|type|tag|class|category)(name)?",
 }
+_PLACES = {"start", "end"}, {"token_start", "token_end"}, {"span", "label"}, {"span", "text"}
 #: A second list of spans is another level of the same tree if its name says so.
 _LEVEL = re.compile(r"(?i)nested|inner|outer|component|level")
 #: A list of spans, or a row of tags, kept as one string.
@@ -96,10 +99,13 @@ def _respelled(item: Record) -> Record:
         missing &= {"label"}
     missing |= {"span", "token_start"} if "start" in missing else set()
     missing |= {"length", "token_end"} if "end" in missing else set()
+    missing |= {"score", "text"} - item.keys()
     found = dict(item)
-    for key, value in item.items() if missing else ():
+    for key, value in item.items():
         name = _usual_name(key) or ""
-        kinds = {"label": str, "span": int | list}.get(name, int | float | str)
+        kinds = {"label": str, "text": str, "score": float, "span": int | list}.get(
+            name, int | float | str
+        )
         if name in missing and isinstance(value, kinds):
             missing.remove(name)
             found[name] = found.pop(key)
@@ -108,6 +114,16 @@ def _respelled(item: Record) -> Record:
         found["start"] = found.pop(start)
         found["end"] = found["start"] + found.pop("length")
     return found
+
+
+def named(parts: list, text: str) -> Record:
+    """A span that is a list. It may begin with its label and its quote, in either order."""
+    numbers = [part for part in parts[:5] if type(part) in (int, float)]
+    if len(numbers) < 2 or not isinstance(parts[0], str):
+        return dict(zip(("start", "end", "label"), parts))
+    words = sorted((part for part in parts[:5] if isinstance(part, str)), key=text.__contains__)
+    label = None if text.startswith(words[0], integer(numbers[0])) else words[0]
+    return {"label": label, **dict(zip(("start", "end", "score"), numbers))}
 
 
 def _is_span(item: Any) -> bool:
@@ -191,14 +207,14 @@ def _labels(item: Record) -> list:
     return labels
 
 
-def flattened(source: Source, items: Any, line: int, depth: int = 1) -> Iterator[Span]:
+def flattened(source: Source, items: Any, text: str, line: int, depth: int = 1) -> Iterator[Span]:
     """The spans of a list, parents before their children."""
     source.check_depth(depth - 1, line)
     if not isinstance(items, list):
         raise Fault("spans are not in a list. Put them in [ ].")
     for item in items:
         if isinstance(item, list):
-            item = dict(zip(("start", "end", "label"), item))
+            item = named(item, text)
         if isinstance(item, str) and depth > 1:
             continue
         if not isinstance(item, dict):
@@ -208,7 +224,7 @@ def flattened(source: Source, items: Any, line: int, depth: int = 1) -> Iterator
         else:
             yield from _spans(source, item, line)
         if key := first_key(item, ("children", "entities"), list):
-            yield from flattened(source, item[key], line, depth + 1)
+            yield from flattened(source, item[key], text, line, depth + 1)
 
 
 def _attributes(item: Record) -> Record:
@@ -255,6 +271,24 @@ def _spans(source: Source, given: Record, line: int) -> Iterator[Span]:
             on_tokens,
             _attributes(item),
         )
+
+
+def has_offsets(names: Iterable[str]) -> bool:
+    """Whether these keys, columns or attributes give a span's place."""
+    found = {_usual_name(name) or "" for name in names}
+    return any(own <= found for own in _PLACES)
+
+
+def is_unread(key: str, value: Any, text: str) -> bool:
+    """Whether a field that is left over looks like annotation, by its name, shape or quotes."""
+    if not value or not isinstance(value, dict | list):
+        return looks_annotated(value)
+    if re.fullmatch("(?i).*(entities|ner_tags)|ents|mentions|ner|relations|spans", key):
+        return any(value.values() if isinstance(value, dict) else value)
+    parts = value[0].values() if isinstance(value, list) and type(value[0]) is dict else ()
+    pairs = product([p for p in parts if type(p) is str and p[1:]][:9], parts)
+    is_quoted = any(type(at) is int and text.startswith(quote, at) for quote, at in pairs)
+    return is_quoted or looks_annotated(value)
 
 
 def looks_annotated(value: Any, depth: int = 0) -> bool:
