@@ -1,6 +1,6 @@
 """The span scorer as it trains."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import torch
@@ -15,7 +15,10 @@ _HIDDEN, _SPAN, _FEATURE = 256, 128, 48
 _LENGTHS = (2, 3, 4, 5, 6, 7, 8, 12, 16, 23, 32, 46, 64)
 _RARE = -5.0  # the logit with which every edge starts out
 _WORD_DROPOUT = _SPAN_DROPOUT = 0.1
+#: The weights that have a part for each label. A label's parts, end to end, are its head.
 _BY_LABEL = ("words.edges.weight", "words.edges.bias", "spans.out.weight", "spans.out.bias")
+#: Among a scorer's weights, the heads of other corpora's labels, from which new ones can start.
+_OTHER_HEADS = "other_heads"
 
 
 class Dropout(nn.Dropout):
@@ -126,20 +129,45 @@ class Network(nn.Module):
         self.words.mean.copy_(values.mean(0))
         self.words.deviation.copy_(values.std(0, correction=0).clamp(min=1e-3))
 
+    def for_labels(self, labels: Sequence[str]) -> "Network":
+        """A network with new heads, which shares all its other weights with this one."""
+        layers, width = self.words.mean.shape
+        other = Network(labels, layers, width, self.words.dropout.p).to(self.words.mean.device)
+        for name, weights in self.state_dict(keep_vars=True).items():
+            if name not in _BY_LABEL:
+                module, _, own = name.rpartition(".")
+                setattr(other.get_submodule(module), own, weights)
+        return other
+
+    def head_parameters(self) -> list[nn.Parameter]:
+        return [self.get_parameter(name) for name in _BY_LABEL]
+
+    def set_heads(self, labels: Sequence[int], heads: np.ndarray) -> None:
+        parts = [own.data.view(len(self.labels), -1) for own in self.head_parameters()]
+        given = torch.from_numpy(heads).to(parts[0].device).split([p.shape[1] for p in parts], 1)
+        for own, theirs in zip(parts, given):
+            own[list(labels)] = theirs
+
+    def take_body(self, scorer: SpanScorer) -> None:
+        """Take all of a trained scorer's weights but its heads."""
+        body = {n: torch.from_numpy(w) for n, w in scorer.weights.items() if n not in _BY_LABEL}
+        self.load_state_dict(body, strict=False)
+
     def resume(self, scorer: SpanScorer) -> None:
         """Take a trained scorer's weights. Labels that it lacks keep their first ones."""
+        self.take_body(scorer)
         shared = [label for label in scorer.labels if label in self.labels]
         new, old = ([labels.index(x) for x in shared] for labels in (self.labels, scorer.labels))
-        for name, own in self.state_dict().items():
-            theirs = torch.from_numpy(scorer.weights[name]).to(own.device)
-            if name in _BY_LABEL:
-                own.view(len(self.labels), -1)[new] = theirs.view(len(scorer.labels), -1)[old]
-            else:
-                own.copy_(theirs)
+        self.set_heads(new, heads_of(scorer.weights)[old])
 
-    def exported(self) -> SpanScorer:
-        """The scorer that tags without torch."""
-        self.cpu()
+    def exported(self, others: Sequence["Network"] = ()) -> SpanScorer:
+        """The scorer that tags without torch. It keeps, but never uses, the heads of `others`."""
+        weights, *theirs = (
+            {name: own.numpy().copy() for name, own in network.cpu().state_dict().items()}
+            for network in (self, *others)
+        )
+        if theirs:
+            weights[_OTHER_HEADS] = np.concatenate(list(map(heads_of, theirs)))
         vectors = torch.zeros(1, 5, self.words.mean.numel())
         features = torch.ones(1, 5, FEATURES, dtype=torch.int64)
         states = torch.zeros(5, len(self.labels) + _SPAN)
@@ -148,5 +176,12 @@ class Network(nn.Module):
             self.labels,
             graph_of(self.words, {"vectors": vectors, "features": features}, axis=1),
             graph_of(self.spans, spans, axis=0),
-            {name: weights.numpy().copy() for name, weights in self.state_dict().items()},
+            weights,
         )
+
+
+def heads_of(weights: Mapping[str, np.ndarray]) -> np.ndarray:
+    """A row for each of a scorer's labels, and then for each label of its other corpora."""
+    labels = len(weights[_BY_LABEL[-1]])
+    own = np.concatenate([weights[name].reshape(labels, -1) for name in _BY_LABEL], axis=1)
+    return np.concatenate([own, weights.get(_OTHER_HEADS, own[:0])])
