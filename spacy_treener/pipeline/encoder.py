@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.training import Example
 
-from ..errors import TreenerError
+from ..errors import Losses, TreenerError
+from ..formats import read, to_doc
 from ..kernels.spans import Spans
 from ..models.decoding.inputs import scored_spans, touching
 from ..models.decoding.settings import PCFG, SPAN_CRF
@@ -17,7 +20,10 @@ from ..models.encoder.settings import EncoderSettings
 from ..models.encoder.skipping import doubtful
 from ..training.corpora import ExampleReader
 from ..training.encoder import EncoderEstimator
+from ..training.examples import Annotated, annotate
+from ..trees.gold import gold_only
 from ..trees.nodes import Node
+from ..util.progress import say
 from ..util.settings import overridden, require
 from .component import Component
 from .lattices import FastPass, SourceGroup, unedited
@@ -41,6 +47,8 @@ class SpanEncoder(Component):
     finds_trees = False
     learns_from_partial = True
     source_key: str
+    from_model: str | None = None
+    also: Sequence[str] = ()
 
     def __init__(
         self,
@@ -52,12 +60,21 @@ class SpanEncoder(Component):
         source_key: str,
         skip: float,
         training: dict[str, Any],
+        from_model: str | None = None,
+        also: Sequence[str] = (),
     ) -> None:
         super().__init__(nlp, name, None)
         require(bool(encoder), "encoder", "a name on the Hugging Face hub, or a folder")
         require(source_key not in ("", PCFG, SPAN_CRF), "source_key", "a key of its own")
         require(skip >= 0, "skip", "0 or more")
-        self.skip = skip
+        require(from_model != "", "from_model", "a trained pipeline, or null")
+        require(all(also), "also", "a list of paths")
+        if from_model and fine_tune:
+            raise TreenerError(
+                "The encoder of from_model is saved in int8, and cannot be trained: leave out "
+                "fine_tune, or give the further data with `also`."
+            )
+        self.skip, self.from_model, self.also = skip, from_model, list(also)
         self.encoder, self.fine_tune, self.source_key = encoder, fine_tune, source_key
         self._settings = overridden(EncoderSettings(), training, "training")
 
@@ -128,5 +145,40 @@ class SpanEncoder(Component):
         return ExampleReader(self.name, key, depth)
 
     def _estimator(self) -> EncoderEstimator:
-        settings = self.encoder, self.fine_tune, self._settings
+        settings = self._starting_point, self.fine_tune, self._settings, self._further_corpora
         return EncoderEstimator(self.name, self._seed(), *settings)
+
+    def _starting_point(self) -> str | EncoderModel:
+        if self.from_model is None:
+            return self.encoder
+        fix = "give a pipeline that was trained with the transformer preset"
+        try:
+            pipes = [pipe for _, pipe in spacy.load(self.from_model).components]
+        except TreenerError:
+            raise
+        except Exception as error:  # A damaged folder fails in whichever library reads it.
+            cause = " ".join(str(error).split())[:200].rstrip(".")
+            raise TreenerError(f"Cannot start from {self.from_model} ({cause}): {fix}.") from error
+        for pipe in pipes:
+            if isinstance(pipe, SpanEncoder) and pipe._model is not None:
+                # So that the saved config names the encoder that the model holds.
+                self.encoder = self._nlp.get_pipe_config(self.name)["encoder"] = pipe.encoder
+                return pipe._model
+        raise TreenerError(f"{self.from_model} has no trained {self.factory} to start from: {fix}.")
+
+    def _further_corpora(self) -> list[Annotated]:
+        corpora, key = [], self._reader().spans_key
+        for path in self.also:
+            losses = Losses()
+            documents = gold_only(read(path, losses=losses, spans_key=key), losses)
+            gold = (to_doc(document, self._nlp, key) for document in documents)
+            examples = [Example(self._nlp.tokenizer(doc.text), doc) for doc in gold]
+            corpora.append(texts := annotate(examples, key, losses=losses))
+            if not (nodes := sum(map(len, texts.trees))):
+                raise TreenerError(
+                    f"{path} holds no entities that a person marked: see `treener inspect`."
+                )
+            say(f"{self.name}: also {nodes:,} nodes with {len(texts.labels)} labels, from {path}")
+            for line in losses.lines():
+                say(f"{self.name}:   {line}")
+        return corpora

@@ -1,6 +1,7 @@
 """The estimator of the encoder's span scorer."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..kernels.linear.schedule import Trained
 from ..models.encoder.extras import require_extra
 from ..models.encoder.model import EncoderModel
 from ..models.encoder.settings import EncoderSettings
+from ..models.features.dataset import Dataset
 from ..models.features.view import View
 from ..trees.nodes import Node
 from .examples import Annotated
@@ -20,11 +22,14 @@ if TYPE_CHECKING:
 
 @dataclass
 class EncoderEstimator(Estimator):
-    #: The pretrained encoder's name on the Hugging Face hub, or its folder.
-    encoder: str
+    #: Gives the pretrained encoder's name or folder, or else a trained model to start from.
+    encoder: Callable[[], str | EncoderModel]
     fine_tune: bool
     settings: EncoderSettings
-    #: One trainer serves every fold, so that each text is encoded once.
+    #: Reads the further corpora. Like `encoder`, it is called only if there is training to do.
+    also: Callable[[], Sequence[Annotated]]
+    #: One trainer and one view serve every fold, so that each text is encoded once.
+    _view: View = field(default=View(), init=False)
     _trainer: "Trainer | None" = field(default=None, init=False)
 
     @property
@@ -33,19 +38,25 @@ class EncoderEstimator(Estimator):
         return False
 
     def fit(self, fold: Fold) -> Trained[EncoderModel]:
-        if self._trainer is None:
-            require_extra("transformer")
-            from ..models.encoder.fitting.trainer import Trainer
+        require_extra("transformer")
+        from ..models.encoder.fitting.trainer import Labelled, Trainer
 
+        if self._trainer is None:
+            start, texts = fold.start, fold.train
+            self._view = start.view if start else View.fit(texts.docs, texts.trees, False)
+            whole = replace(self._view, splitter=None)
+            also = [] if start else self.also()
             self._trainer = Trainer(
-                self.encoder,
+                start or self.encoder(),
                 self.settings,
                 fine_tune=self.fine_tune,
                 seed=self.seed,
-                start=fold.start,
+                resumes=start is not None,
+                also=[Labelled(Dataset.for_training(whole, own), own.labels) for own in also],
             )
-        view = fold.start.view if fold.start else View.fit(fold.train.docs, fold.train.trees, False)
-        model = self._trainer.fit(view, *fold.datasets(view), fold.train.labels)
+        train, dev = fold.datasets(self._view)
+        labelled = Labelled(train, fold.train.labels)
+        model = self._trainer.fit(self._view, labelled, dev, fold.is_trial)
         return Trained(model, self.settings.epochs)
 
     def propose(self, model: EncoderModel, texts: Annotated) -> list[list[Node]]:

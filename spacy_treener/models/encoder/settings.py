@@ -6,6 +6,7 @@ from ...util.settings import require
 
 DEFAULT_ENCODER = "FacebookAI/xlm-roberta-base"
 _LAYERS_READ, _LEAST_DEPTH = 4, 10
+_MOST_PASSES = 25
 
 
 @dataclass(frozen=True)
@@ -13,19 +14,21 @@ class EncoderSettings:
     """The config's `training` section of `treener_encoder`.
 
     Attributes:
-        depth: How many of the encoder's layers are kept. Time grows in step with it.
+        depth: How many of the encoder's layers are kept. Time grows in step with it. With 0, it
+            is three quarters of them, but at least 10: so 10 of 12, and 18 of 24.
         window: The most pieces that the encoder reads at once. It is lowered to the model's limit.
         context: How many of those pieces, on each side, are only context.
         scorers: How many span scorers are trained and averaged.
         epochs: The span scorers' passes over the training set.
-        min_steps: A small corpus gets more passes, to make this many updates.
+        min_steps: A small corpus gets more passes, up to 25, to make this many updates. It
+            always makes a quarter of them. With `from_model` or `also`, half as many are enough.
         learn_rate: The span scorers' peak learning rate.
         dropout: The span scorers' dropout.
         fine_tune_epochs: The passes over the training set with `fine_tune`.
         fine_tune_rate: The encoder's peak learning rate with `fine_tune`.
     """
 
-    depth: int = 10
+    depth: int = 0
     window: int = 254
     context: int = 16
     scorers: int = 2
@@ -38,7 +41,6 @@ class EncoderSettings:
 
     def __post_init__(self) -> None:
         for name in (
-            "depth",
             "window",
             "scorers",
             "epochs",
@@ -47,10 +49,16 @@ class EncoderSettings:
             "fine_tune_rate",
         ):
             require(getattr(self, name) > 0, f"training.{name}", "above 0")
-        require(self.min_steps >= 0, "training.min_steps", "0 or more")
+        for name in ("depth", "min_steps"):
+            require(getattr(self, name) >= 0, f"training.{name}", "0 or more")
         require(0 <= self.dropout < 1, "training.dropout", "at least 0 and below 1")
         fits = 0 <= 2 * self.context < self.window
         require(fits, "training.context", "at least 0 and below half of training.window")
+
+    def steps(self, epoch: int, is_brief: bool = False) -> int:
+        """How many updates the span scorers make, if one pass takes `epoch` of them."""
+        least = min(max(_MOST_PASSES * epoch, self.min_steps // 4), self.min_steps)
+        return max(self.epochs * epoch, least // 2 if is_brief else least)
 
     def depth_of(self, layers: int) -> int:
         """How many of an encoder's layers are kept. Its last ones serve its pretraining task."""

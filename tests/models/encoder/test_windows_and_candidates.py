@@ -68,7 +68,7 @@ def test_the_layers_read_end_with_the_last(depth, layers):
     assert layers_read(depth) == layers
 
 
-@pytest.mark.parametrize("setting", [{"depth": 0}, {"context": 200}, {"dropout": 1.0}])
+@pytest.mark.parametrize("setting", [{"depth": -1}, {"context": 200}, {"dropout": 1.0}])
 def test_a_wrong_setting_is_named(setting):
     with pytest.raises(TreenerError, match=f"training.{next(iter(setting))} must"):
         EncoderSettings(**setting)
@@ -97,3 +97,13 @@ def test_a_log_gets_a_few_estimates_of_the_time_left(monkeypatch, capsys):
             counted.advance()
     lines = capsys.readouterr().err.splitlines()
     assert len(lines) == 3 and lines[0] == "Encoding: 8% done, about 03:04 left"
+
+
+@pytest.mark.parametrize("given, layers, kept", [(0, 6, 6), (0, 12, 10), (0, 24, 18), (20, 12, 12)])
+def test_the_default_depth_suits_the_encoder(given, layers, kept):
+    assert EncoderSettings(depth=given).depth_of(layers) == kept
+
+
+def test_few_words_get_more_passes_but_not_endlessly():
+    assert [EncoderSettings().steps(epoch) for epoch in (1, 8, 30, 100)] == [100, 200, 400, 1000]
+    assert [EncoderSettings().steps(epoch, is_brief=True) for epoch in (1, 100)] == [50, 1000]

@@ -1,7 +1,7 @@
 """Gradient descent on the span scorer, over cached vectors or together with the encoder."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -21,16 +21,27 @@ _WARM_UP = 0.05  # of the steps
 _WEIGHT_DECAY = 0.3
 
 
+class Task(NamedTuple):
+    """A corpus, and the networks that predict its labels."""
+
+    networks: list[Network]
+    objective: Objective
+    vectors: Vectors
+
+
 def descend(
-    networks: Sequence[Network],
-    objective: Objective,
-    vectors: Vectors,
-    rates: Mapping[nn.Module, float],
-    steps: int,
+    tasks: Sequence[Task],
+    counts: Sequence[int],
+    rates: Mapping[Any, float],
     random: np.random.Generator,
     title: str,
 ) -> None:
-    """Train the modules in `rates` with AdamW, at rates that rise briefly and then fall to 0."""
+    """Train the modules in `rates` with AdamW, at rates that rise briefly and then fall to 0.
+
+    Each task has its count of steps, which are spread evenly among those of the others.
+    """
+    turns = sorted(((step + 0.5) / n, at) for at, n in enumerate(counts) for step in range(n))
+    steps, batches = len(turns), [task.objective.batches(random) for task in tasks]
     groups = [
         {"params": [p for p in module.train().parameters() if p.requires_grad], "lr": rate}
         for module, rate in rates.items()
@@ -40,7 +51,8 @@ def descend(
         optimizer, lambda step: min((step + 1) / (_WARM_UP * steps), 1 - step / steps)
     )
     with Meter(title, steps, "steps") as meter:
-        for batch in islice(objective.batches(random), steps):
+        for _, at in turns:
+            (networks, objective, vectors), batch = tasks[at], next(batches[at])
             seen = vectors(batch)
             loss = torch.stack([objective.loss(network, batch, seen) for network in networks]).sum()
             if not loss.isfinite():

@@ -55,15 +55,21 @@ class Objective:
             rows = random.permutation(np.resize(stream, (count, _ROW_WORDS)))
             yield from np.array_split(rows, self.steps_per_epoch)
 
+    def words(self, batch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A batch's [rows, words, FEATURES] features, and its [rows * words, labels, 3] roles."""
+        return self._features[batch], self._roles[batch.ravel()].toarray().reshape(
+            batch.size, -1, 3
+        )
+
     def loss(self, network: Network, batch: np.ndarray, vectors: Tensor) -> Tensor:
         """The mean loss per word of a batch, given its [rows, words, width] vectors."""
 
         def tensor(array: np.ndarray) -> Tensor:
             return torch.from_numpy(array).to(vectors.device)
 
+        features, gold_roles = self.words(batch)
         with mixed_precision(vectors.device):
-            edges, states = network.words.logits(vectors, tensor(self._features[batch]))
-        gold_roles = self._roles[batch.ravel()].toarray().reshape(edges.shape)
+            edges, states = network.words.logits(vectors, tensor(features))
         opening, closing, inside = roles(edges, states)
         sums = inside.cumsum(0) - inside
         tables = (t.detach()[:, : edges.shape[1]].cpu().numpy() for t in (opening, closing, sums))

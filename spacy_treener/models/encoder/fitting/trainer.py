@@ -1,110 +1,177 @@
 """Fits an `EncoderModel`, and keeps what the encoder computed from one fit to the next."""
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import cycle, islice
+from typing import NamedTuple
 
 import numpy as np
 import torch
 from thinc.util import get_torch_default_device
+from torch import nn
 
 from ....util.parallel import cores
 from ...features.dataset import Dataset
 from ...features.view import View
 from ..cache import VectorCache
 from ..model import EncoderModel
+from ..pieces import Pieces
+from ..scorer import SpanScorer
 from ..settings import EncoderSettings
 from .export import frozen
-from .loop import cached, computed, descend
+from .loop import Task, cached, computed, descend
 from .loss import Objective
 from .network import Network
 from .pretrained import Pretrained
+from .transfer import start_heads
 
 _SAMPLE = 8192  # words, for each feature's mean and deviation
 _GENTLER = 0.2  # the share of its learning rate at which a trained scorer goes on
+_TITLE = "Training the span scorers"
+_OTHER_EPOCHS = 0.4  # the share of the epochs for which further corpora are learned first
+
+
+class Labelled(NamedTuple):
+    data: Dataset
+    labels: Sequence[str]
 
 
 class Trainer:
-    """Trains a span scorer on a pretrained encoder.
+    """Trains span scorers on a pretrained encoder.
 
     Args:
-        name: The encoder's name on the Hugging Face hub, or its folder.
+        encoder: Its name on the Hugging Face hub or its folder, or else a trained model. That
+            model's encoder is kept as it is, and the new scorers start from its own.
         settings: The depth, the windows and the schedule.
-        fine_tune: Whether to train the encoder too.
+        fine_tune: Whether to train a named encoder too.
         seed: Decides the first weights, the batches and the dropout.
-        start: A model to continue from. Its encoder is kept as it is.
+        resumes: Whether the trained model's labels are to keep their meaning.
+        also: Further corpora to learn from, each with labels of its own.
     """
 
     def __init__(
         self,
-        name: str,
+        encoder: str | EncoderModel,
         settings: EncoderSettings,
         *,
         fine_tune: bool = False,
         seed: int = 0,
-        start: EncoderModel | None = None,
+        resumes: bool = False,
+        also: Sequence[Labelled] = (),
     ) -> None:
-        self.name, self.settings, self.seed, self.start = name, settings, seed, start
-        self.fine_tune = fine_tune and start is None
+        self.settings, self.seed, self.resumes = settings, seed, resumes
+        self._device = get_torch_default_device()
         if torch.get_num_threads() > cores():  # Torch counts the host's cores, even in a container.
             torch.set_num_threads(cores())
-        if start is None:
-            self._cache = VectorCache(frozen(Pretrained(name, settings)))
+        self._known: Sequence[SpanScorer | None] = [None] * settings.scorers
+        self._to_tune = encoder if fine_tune and isinstance(encoder, str) else None
+        if isinstance(encoder, str):
+            self._cache = VectorCache(frozen(Pretrained(encoder, settings)))
         else:
-            self._cache = start.cache or VectorCache(start.encoder)
+            self._cache = encoder.cache or VectorCache(encoder.encoder)
+            count = len(encoder.scorers) if resumes else settings.scorers
+            self._known = list(islice(cycle(encoder.scorers), count))
+        self._also, self._other_steps = also, 0
+        if also:
+            with self._seeded():
+                tasks = self._tasks(also, self._known)
+                epoch = sum(task.objective.steps_per_epoch for task in tasks)
+                self._other_steps = settings.steps(math.ceil(_OTHER_EPOCHS * epoch))
+                self._descend(tasks, _shared(self._other_steps, tasks), "Learning other corpora")
+                self._known = _exported(tasks)
 
     def fit(
-        self, view: View, train: Dataset, dev: Dataset | None, labels: Sequence[str]
+        self, view: View, train: Labelled, dev: Dataset | None, is_trial: bool = False
     ) -> EncoderModel:
         """Train for a fixed number of steps, on data as `view` reads it.
 
-        `dev` is only encoded, ready for the model to tag.
+        `dev` is only encoded, ready for the model to tag. A trial has one scorer, which is trained
+        more briefly and on `train` alone, and no fine-tuning.
         """
-        device = get_torch_default_device()
-        with torch.random.fork_rng([device] if device.type == "cuda" else []):
+        cache = self._cache
+        texts = self._pieces(train.data) + (self._pieces(dev) if dev else [])
+        cache.rows(texts)
+        with self._seeded():
+            also, known = ((), self._known[:1]) if is_trial else (self._also, self._known)
+            own, *others = self._tasks([train, *also], known)
+            is_brief = is_trial or (self._known[0] is not None and not self.resumes)
+            steps = self.settings.steps(own.objective.steps_per_epoch, is_brief)
+            # The other corpora are mixed in, so that they are not forgotten.
+            mixed = _shared(min(steps, self._other_steps), others)
+            self._descend([own, *others], [steps, *mixed], _TITLE)
+            if self._to_tune and not is_trial:
+                cache = self._fine_tune(self._to_tune, own, texts)
+        return EncoderModel(view, cache.encoder, _exported([own, *others]), cache)
+
+    @contextmanager
+    def _seeded(self) -> Iterator[None]:
+        self._random = np.random.default_rng(self.seed)
+        with torch.random.fork_rng([self._device] if self._device.type == "cuda" else []):
             torch.manual_seed(self.seed)
-            networks, cache = self._fit(train, dev, labels, device)
-        return EncoderModel(
-            view, cache.encoder, [network.exported() for network in networks], cache
-        )
+            yield
 
-    def _fit(
-        self, train: Dataset, dev: Dataset | None, labels: Sequence[str], device: torch.device
-    ) -> tuple[list[Network], VectorCache]:
-        settings, cache, random = self.settings, self._cache, np.random.default_rng(self.seed)
-        texts = cache.encoder.preprocessor.texts(train.tokens)
-        unseen = cache.encoder.preprocessor.texts(dev.tokens) if dev else []
-        rows = cache.rows(texts + unseen)[: len(train.tokens)]
-        networks = [network.to(device) for network in self._networks(labels, rows)]
-        objective = Objective(train, labels)
-        epoch, title = objective.steps_per_epoch, "Training the span scorers"
-        steps = max(settings.epochs * epoch, settings.min_steps)
-        vectors = cached(cache.table, rows, device)
-        rates: dict[torch.nn.Module, float] = dict.fromkeys(networks, settings.learn_rate)
-        descend(networks, objective, vectors, rates, steps, random, title)
+    def _pieces(self, data: Dataset) -> list[Pieces]:
+        return self._cache.encoder.preprocessor.texts(data.tokens)
 
-        if self.fine_tune:
-            # The scorer was trained first, as a random one would spoil the encoder's features.
-            # The embeddings stay frozen: most pieces are never seen.
-            pretrained = Pretrained(self.name, settings).to(device)
-            pretrained.model.get_input_embeddings().requires_grad_(False)
-            gentle = dict.fromkeys(rates, _GENTLER * settings.learn_rate)
-            rates = {**gentle, pretrained: settings.fine_tune_rate}
-            vectors = computed(pretrained, texts, objective.bounds, device)
-            steps = settings.fine_tune_epochs * epoch
-            descend(networks, objective, vectors, rates, steps, random, "Fine-tuning")
-            # The scorer ends on the output of the very encoder that will tag.
-            cache = VectorCache(frozen(pretrained))
-            rows = cache.rows(texts + unseen)[: len(train.tokens)]
-            vectors = cached(cache.table, rows, device)
-            descend(networks, objective, vectors, gentle, epoch, random, title)
-        return networks, cache
-
-    def _networks(self, labels: Sequence[str], rows: np.ndarray) -> Iterator[Network]:
-        """The span scorers before training. `rows` are the training words in the cache."""
-        table, layers = self._cache.table, self._cache.encoder.layers
-        for known in self.start.scorers if self.start else [None] * self.settings.scorers:
-            network = Network(labels, layers, table.shape[1] // layers, self.settings.dropout)
-            if known:
-                network.resume(known)
+    def _tasks(self, corpora: Sequence[Labelled], known: Sequence[SpanScorer | None]) -> list[Task]:
+        """For each corpus, a network for each of `known`. Corpora differ only in their heads."""
+        rows = [self._cache.rows(self._pieces(data)) for data, _ in corpora]
+        table, layers, every = self._cache.table, self._cache.encoder.layers, np.concatenate(rows)
+        tasks = [
+            Task([], Objective(*corpus), cached(table, own, self._device))
+            for corpus, own in zip(corpora, rows)
+        ]
+        for scorer in known:
+            body = Network(
+                corpora[0].labels, layers, table.shape[1] // layers, self.settings.dropout
+            )
+            if scorer:
+                body.take_body(scorer)
             else:
-                network.standardise(table[rows[:: -(-len(rows) // _SAMPLE)]])
-            yield network
+                body.standardise(table[every[:: -(-len(every) // _SAMPLE)]])
+            body.to(self._device)
+            for task, (_, labels) in zip(tasks, corpora):
+                task.networks.append(
+                    network := body if task is tasks[0] else body.for_labels(labels)
+                )
+                if scorer and self.resumes:
+                    network.resume(scorer)
+                elif scorer:
+                    start_heads(network, scorer, task.objective, task.vectors)
+        return tasks
+
+    def _descend(self, tasks: Sequence[Task], steps: Sequence[int], title: str) -> None:
+        scorers = (nn.ModuleList(own) for own in zip(*(task.networks for task in tasks)))
+        descend(tasks, steps, dict.fromkeys(scorers, self.settings.learn_rate), self._random, title)
+
+    def _fine_tune(self, name: str, task: Task, texts: Sequence[Pieces]) -> VectorCache:
+        """Train the encoder under trained scorers, as random ones would spoil its features."""
+        settings, epoch, bounds = (
+            self.settings,
+            task.objective.steps_per_epoch,
+            task.objective.bounds,
+        )
+        pretrained = Pretrained(name, settings).to(self._device)
+        # The embeddings stay frozen: most pieces are never seen.
+        pretrained.model.get_input_embeddings().requires_grad_(False)
+        gentle = dict.fromkeys(task.networks, _GENTLER * settings.learn_rate)
+        rates = {**gentle, pretrained: settings.fine_tune_rate}
+        task = task._replace(vectors=computed(pretrained, texts, bounds, self._device))
+        descend([task], [settings.fine_tune_epochs * epoch], rates, self._random, "Fine-tuning")
+        # The scorers end on the output of the very encoder that will tag.
+        cache = VectorCache(frozen(pretrained))
+        rows = cache.rows(texts)[: bounds[-1]]
+        task = task._replace(vectors=cached(cache.table, rows, self._device))
+        descend([task], [epoch], gentle, self._random, _TITLE)
+        return cache
+
+
+def _shared(steps: int, tasks: Sequence[Task]) -> list[int]:
+    """Share out steps by the square root of each corpus's size, so that none drowns the rest."""
+    weights = np.sqrt([task.objective.steps_per_epoch for task in tasks])
+    return [math.ceil(steps * weight / weights.sum()) for weight in weights]
+
+
+def _exported(tasks: Sequence[Task]) -> list[SpanScorer]:
+    return [own.exported(others) for own, *others in zip(*(task.networks for task in tasks))]
