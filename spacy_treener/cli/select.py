@@ -34,13 +34,12 @@ def select(
     Example: treener select model raw.txt next.json --words 1000 --exclude gold/
     """
     from ..formats import catalog, read, write
-    from ..formats.options import FOR_WRITING
+    from ..formats.options import FOR_WRITING, Options
     from ..formats.writing import check_target, format_for
     from ..jobs.paths import pipeline_parts, protect
     from ..jobs.pipelines import load_pipeline
     from ..jobs.select import select as choose
-    from ..jobs.versions import model_version
-    from ..pipeline.keys import output_key
+    from ..jobs.worker import Worker
 
     catalog.named(format := to or format_for(output), "write")
     check_target(output, format)
@@ -55,10 +54,9 @@ def select(
         raise TreenerError(
             f"{raw} has no new text of up to {words:,} words: raise --words, or give other texts."
         )
-    writing = {name: reading[name] for name in FOR_WRITING} | {"model_version": model_version(nlp)}
-    write(
-        chosen, output, format, losses=losses, lang=nlp.lang, spans_key=output_key(nlp), **writing
-    )
+    worker, asked = Worker(nlp), Options.of({name: reading[name] for name in FOR_WRITING})
+    writing = {name: getattr(worker.for_format(format, asked), name) for name in FOR_WRITING}
+    write(chosen, output, format, losses=losses, **worker.options, **writing)
     say(f"Wrote {len(chosen):,} texts to {output}, the most useful first.")
     for line in losses.lines():
         say(f"  {line}")

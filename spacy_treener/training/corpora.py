@@ -8,6 +8,8 @@ from spacy.tokens import Doc
 from spacy.training import Example, validate_examples
 
 from ..errors import Losses, TreenerError
+from ..formats import from_doc
+from ..formats.markup import tei
 from ..trees.attributes import get_attributes, set_attributes
 from ..trees.document import gold_nodes, is_predicted
 from ..util.progress import say
@@ -61,6 +63,14 @@ def corrections(examples: Iterable[Example], key: str) -> list[Example]:
         for own in examples
     )
     return checked_examples(edited, key)
+
+
+def tei_elements(examples: Sequence[Example], key: str) -> dict[str, str]:
+    """The elements that the labels had, if the examples were converted from TEI."""
+    fields = [example.reference.user_data.get("meta") for example in examples]
+    if not any(isinstance(meta, dict) and tei.ELEMENTS in meta for meta in fields):
+        return {}
+    return tei.elements_of(from_doc(example.reference, key) for example in examples)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from pathlib import Path
 from lxml import etree
 
 from spacy_treener import Document, Losses, Node
-from spacy_treener.formats.markup import tei
+from spacy_treener.formats.markup import content_model, tei
 from spacy_treener.formats.options import Options
 from spacy_treener.formats.source import Source
 from spacy_treener.trees.nodes import nest
@@ -53,6 +53,15 @@ def content_models(schema: Path) -> dict[str, list[str]]:
     return {e.get("name"): sorted(inside(e)) for e in root.iter(f"{RELAX}element")}
 
 
+def disagreements(models: dict[str, list[str]]) -> list[tuple[str, str]]:
+    """Each parent and child that we might write, though the schema forbids the pair."""
+    names = [name for name in tei._LEARNED if name in models]
+    mixed = [parent for parent, own in models.items() if parent and TEXT in own]
+    pairs = [(p, name) for p in mixed for name in names if content_model.allows(p, name)]
+    pairs += [(name, child) for name in names for child in content_model.PHRASES if child in models]
+    return [(parent, child) for parent, child in pairs if child not in models[parent]]
+
+
 def markup(name: str, models: dict[str, list[str]], rng: random.Random, depth: int = 0) -> str:
     allowed, parts = models[name], []
     for _ in range(rng.randint(1, 3) if allowed and depth < 5 else 0):
@@ -85,6 +94,8 @@ def main() -> None:
     parser.add_argument("--lines", type=int, default=1000)
     arguments, rng = parser.parse_args(), random.Random(0)
     folder, models = Path(tempfile.mkdtemp(prefix="tei-")), content_models(arguments.schema)
+    if wrong := disagreements(models):
+        sys.exit(f"content_model.py allows what the schema does not: {wrong[:20]}")
     (folder / "tagged").mkdir()
     lines = [markup(rng.choice(["p", "div"]), models, rng) for _ in range(arguments.lines)]
     body = "".join(f"\n<div>{line}</div>" for line in lines)

@@ -34,15 +34,22 @@ ELEMENT_ONLY = frozenset("""
 """.split())  # fmt: skip
 #: These hold text, but no names.
 TEXT_ONLY = frozenset("""
-    altIdent am att binaryObject c charName code constraint defaultVal depth dim egXML ex f formula
-    g geo gi glyphName height ident idno interp line localName locus m mapping measureGrp memberOf
-    oRef outputRendition pRef pc postBox postCode series string tag unicodeName val value w width
-    xenoData zone
+    altIdent am att binaryObject c charName code constraint content datatype defaultVal depth dim
+    egXML ex f formula g geo gi glyphName height ident idno interp line localName locus m mapping
+    measureGrp memberOf oRef outputRendition pRef pc postBox postCode series string tag unicodeName
+    val value w width xenoData zone
+""".split())  # fmt: skip
+#: These hold names, but no `seg`.
+_WITHOUT_SEG = frozenset("""
+    activity age authority catDesc channel classCode collection constitution creation derivation
+    desc domain fDescr factuality figDesc fsDescr funder institution interaction langKnown language
+    locale meeting metSym preparedness principal purpose rendition repository resp span sponsor
+    tagUsage valDesc witness
 """.split())  # fmt: skip
 
 
 def allows(parent: str, name: str) -> bool:
     """Whether the element for a name can stand in the text of `parent`."""
-    if name == "seg" and parent in ("line", "zone", "desc", "figDesc", "span", "meeting"):
+    if name == "seg" and (parent in ("line", "zone") or parent in _WITHOUT_SEG):
         return parent in ("line", "zone")
     return name in ("rs", "name") if parent == "msName" else parent not in TEXT_ONLY

@@ -29,7 +29,7 @@ ENTITIES = """
 #: These take their label from `type`.
 _TYPED = ("rs", "name", "seg", "span")
 #: The field in which a document lists the elements that its labels alone would not give.
-_ELEMENTS = "_elements"
+ELEMENTS = "_elements"
 #: Elements that some editions use for entities, and others for something else.
 _PERHAPS_ENTITIES = ("title", "term", "measure", "num", "bibl", "author", "trait", "state")
 _NAMES_BY_ROLE = {
@@ -245,7 +245,7 @@ def opened(source: Source, tagging: bool = True) -> Edition:
     for document in edition.documents:
         used = {n.label: vocabulary.selector(e) for n, e in edition.entities(document)}
         if unusual := {label: own for label, own in used.items() if own != _usual(label)}:
-            document.meta[_ELEMENTS] = unusual
+            document.meta[ELEMENTS] = unusual
     if not edition.documents:
         note(source.losses, "files have no text in their body", source.name)
     return edition
@@ -263,7 +263,7 @@ def elements_of(documents: Iterable[Document]) -> dict[str, str]:
     """The element that each label had most often, unless it would get that one anyway."""
     counts: Counter[tuple[str, str]] = Counter()
     for document in documents:
-        own = given if isinstance(given := document.meta.get(_ELEMENTS), dict) else {}
+        own = given if isinstance(given := document.meta.get(ELEMENTS), dict) else {}
         counts.update((n.label, str(own.get(n.label, _usual(n.label)))) for n in document.nodes)
     commonest = dict(pair for pair, _ in reversed(counts.most_common()))
     return {label: own for label, own in sorted(commonest.items()) if own != _usual(label)}
