@@ -1,7 +1,7 @@
 """Whether `train --precision` keeps its word on new text.
 
-`accurate` is trained with the dev set and `--precision 0.95`, and tags the test set with and without
-the thresholds that it chose. A label counts if it still has twenty nodes there.
+`accurate` is trained with the dev set and `--precision 0.95`, and tags the test set with and
+without the thresholds that it chose. A label counts if it still has twenty nodes there.
 """
 
 from spacy_treener import score
