@@ -47,7 +47,7 @@ def trained(preset):
     return nlp
 
 
-@pytest.fixture(scope="module", params=preset_names())
+@pytest.fixture(scope="module", params=sorted(set(preset_names()) - {"transformer-large"}))
 def preset(request):
     return request.param
 

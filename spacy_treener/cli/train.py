@@ -16,7 +16,8 @@ Lang = Annotated[
 Preset = Annotated[
     str | None,
     typer.Option(
-        help="accurate (default), transformer, cascade, hybrid, markers, two-phase or joint."
+        help="accurate (default), transformer, transformer-large, cascade, hybrid, markers, "
+        "two-phase or joint."
     ),
 ]
 Config = Annotated[Path | None, typer.Option(help="A spaCy config of your own.")]

@@ -586,6 +586,8 @@ def make_joint(
         "fine_tune": False,
         "source_key": "encoder",
         "skip": 0.0,
+        "from_model": None,
+        "also": [],
         "training": {},
     },
 )
@@ -597,6 +599,8 @@ def make_encoder(
     source_key: str,
     skip: float,
     training: dict[str, Any],
+    from_model: str | None = None,
+    also: list[str] = [],  # noqa: B006
 ) -> Pipe:
     """Make `treener_encoder`, which proposes nodes by reading the text with a transformer.
 
@@ -624,6 +628,13 @@ def make_encoder(
             many errors within 17 words, and the fast model's nodes stand in elsewhere. That trades
             accuracy for speed, and can be changed after training. Default: `0`.
         training: The encoder's depth and windows, and the training schedule. See `EncoderSettings`.
+        from_model: A trained pipeline with a `treener_encoder`, as a folder or an installed
+            package. Training takes its encoder in place of `encoder`, and starts from its span
+            scorers. The labels may be wholly new, and only the new ones are predicted. It is read
+            only in training. Default: `null`.
+        also: The paths of further corpora, in any format that is detected, from which the span
+            scorers learn first. Each has labels of its own, which are never predicted. They are
+            read only in training. Default: `[]`.
 
     Returns:
         An untrained `SpanEncoder`.

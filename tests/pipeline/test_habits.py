@@ -51,7 +51,9 @@ def test_add_label_a_bare_initialize_and_doc_ents_make_the_classic_loop_work():
     assert nlp.evaluate([odile(nlp)])["spans_sc_f"] == 1
 
 
-@pytest.mark.parametrize("preset", sorted(set(preset_names()) - {"transformer"}))
+@pytest.mark.parametrize(
+    "preset", sorted(name for name in preset_names() if "transformer" not in name)
+)
 def test_every_preset_takes_a_bare_initialize_and_then_says_that_it_is_untrained(preset):
     nlp = preset_pipeline(preset)
     nlp.initialize()

@@ -24,7 +24,7 @@ found = {}
 # At its true size, the transformer's span scorer is too large to commit. Tagging takes any size.
 network._HIDDEN, network._SPAN, network._FEATURE = 48, 16, 2
 QUICK.update(scorers=1, min_steps=200)
-for preset in preset_names():
+for preset in sorted(set(preset_names()) - {"transformer-large"}):
     nlp = preset_pipeline(preset, prune=0.05)
     # Only text that is mostly outside entities gets a gate.
     examples = (
