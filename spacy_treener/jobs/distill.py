@@ -90,6 +90,7 @@ def distill(
     if held:
         scores["teacher"] = score(held, predict(nlp, held)[0])["f"]
     settings: dict[str, Any] = {"dev": dev_path, "lang": nlp.lang, "accept_guesses": accept_guesses}
+    settings["tei_elements"] = nlp.meta.get("tei_elements")
     del nlp
 
     format, annotated = reading.pop("format", None), {own.text for own in (*gold, *held)}

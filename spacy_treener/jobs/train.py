@@ -63,6 +63,7 @@ def train(
     link: bool = False,
     register: Path | None = None,
     taught: Iterable[Document] = (),
+    tei_elements: dict[str, str] | None = None,
     code: Path | None = None,
     strict: bool = False,
     format: str | None = None,
@@ -71,6 +72,7 @@ def train(
     """Train a pipeline from a config and save it.
 
     `taught` are further texts, whose nodes have a teacher's probabilities as their scores.
+    Without a corpus, `tei_elements` says how the teacher writes its labels in TEI.
     """
     if tokenizer != "auto" and tokenizer not in TOKENIZERS:
         raise TreenerError(
@@ -112,7 +114,7 @@ def train(
     }
     gold, taught = corpora.setdefault("train", []), list(taught)
     require_entities(corpus, gold)
-    elements = tei.elements_of(gold)
+    elements = tei.elements_of(gold) if gold else tei_elements
     require_entities(dev, corpora.get("dev", []))
     nlp = choose_tokenizer(config, tokenizer, gold or taught, losses)
     check_corpus(config, gold or taught, losses)

@@ -13,7 +13,7 @@ from spacy.training import Example, validate_examples
 
 from ..errors import Losses, TreenerError
 from ..kernels.linear.schedule import Update
-from ..training.corpora import Corpora, ExampleReader, corrections
+from ..training.corpora import Corpora, ExampleReader, corrections, tei_elements
 from ..training.examples import (
     check_corpus_settings,
     corpus_section,
@@ -270,6 +270,8 @@ class Component(PipelineMember):
             fit_tokens(self._nlp, [*examples, *held], reader.spans_key, from_scratch=True)
             check_examples(self._nlp, examples, reader.spans_key)
             data = reader.read(examples, held)
+            if elements := tei_elements(data.examples, reader.spans_key):
+                self._nlp.meta["tei_elements"] = elements
         if dev is None and corpus_section(config, "train"):
             self._start_from(None, data.train.labels)
             self._read, self._is_waiting = (request, data), True
