@@ -9,7 +9,7 @@ from .source import note
 
 COPIES = "copies of a text left out: another annotator's or file's is read (see --annotator)"
 #: The fields that name a record's annotator.
-_ANNOTATOR = ("_annotator_id", "_session_id", "annotator", "annotator_id", "user")
+_ANNOTATOR = ("_annotator_id", "_session_id", "annotator", "annotator_id")
 #: A shorter text, such as a heading, may be the same in two files by chance.
 _SHORTEST = 20
 

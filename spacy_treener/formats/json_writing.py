@@ -126,12 +126,13 @@ def prodigy(document: Document, options: Options, losses: Losses) -> Record:
 
 def doccano(document: Document, options: Options, losses: Losses) -> Record:
     """doccano counts UTF-16 units. Where that matters the record says so, to be read back."""
-    plain = [node[:3] for node in document.nodes]
+    plain, mark = [node[:3] for node in document.nodes], is_unchecked(document) or None
     if document.text.isascii():
-        return _base(document, label=plain)
+        return _base(document, label=plain, unchecked=mark)
     at = list(accumulate(map(utf16_width, document.text), initial=0))
     spans = [(at[start], at[end], label) for start, end, label in plain]
-    return _base(document, label=spans, offsets="utf-16" if at[-1] >= len(at) else None)
+    offsets = "utf-16" if at[-1] >= len(at) else None
+    return _base(document, label=spans, offsets=offsets, unchecked=mark)
 
 
 def label_studio(document: Document, options: Options, losses: Losses) -> Record:

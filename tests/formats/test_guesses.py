@@ -74,6 +74,14 @@ def test_a_format_without_scores_says_that_guesses_will_pass_for_gold(tmp_path):
     assert "2 documents of guesses now look like a person's" in "\n".join(losses.lines())
 
 
+def test_doccanos_file_is_unchecked_until_doccano_exports_it(tmp_path, load):
+    write(TAGGED, tmp_path / "out.jsonl", "doccano")
+    assert gold(read(tmp_path / "out.jsonl")) == []
+    exported = json.loads((tmp_path / "out.jsonl").read_text().splitlines()[1]) | {"Comments": []}
+    assert gold(load(exported, losses=(losses := Losses()))) == [(TEXT, [Node(*GUESS[:3])])]
+    assert "export only approved" in losses.lines()[0]
+
+
 def test_a_text_with_a_guess_goes_whole_unless_annotation_is_partial():
     mixed, losses = [Document(TEXT, [PERSON, GUESS]), *TAGGED], Losses()
     assert gold_only(mixed, losses) == []

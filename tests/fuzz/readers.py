@@ -114,8 +114,8 @@ WRITTEN = {
         "q.responses.users": ["a", "b"], "q.responses.status": ["submitted", "draft"]}
         {"fields": {"t": "Roy"}, "responses": {"q": [{"value": [[0, 3, "P"]], "user_id": "a"}]},
         "suggestions": {"q": {"value": [[0, 3, "P"]], "score": [0.5]}}, "status": "completed"}""",
-    "sessions.jsonl": """{"text": "Roy", "spans": [[0, 3, "P"]], "_input_hash": 1, "user": "a"}
-        {"text": "Roy", "spans": [], "_input_hash": 1, "user": "b", "unchecked": true,
+    "sessions.jsonl": """{"text": "Roy", "spans": [[0, 3, "P"]], "_input_hash": 1, "annotator": "a"}
+        {"text": "Roy", "spans": [], "_input_hash": 1, "annotator": "b", "unchecked": true,
         "marks": [{"at": 0, "word": "Roy"}], "answer": "accept"}""",
     "stanza.json": '[[{"text": "Roy", "ner": "S-P"}], [["Roy", "P-B"], ["va", "O"]]]',
     "unquoted.jsonl": '{"text": "é\\r\\nM. Roy", "label": [[5, 8, "PER"]]}',

@@ -190,6 +190,9 @@ class _Drafts:
         found = {
             key: list(spans.flattened(source, v, document.text, line)) for key, v in lists.items()
         }
+        if "Comments" in record and record.pop("unchecked", None):  # doccano hands our mark back.
+            reason = "documents began as guesses, and count as checked: export only approved ones"
+            note(source.losses, reason, source.place(line))
         document.checked = _is_checked(record)
         if document.checked is not None:
             found[None] = _scored(found[None], document.checked)
