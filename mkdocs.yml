@@ -52,6 +52,7 @@ nav:
       - formats.md
       - tables.md
       - linking.md
+      - scores.md
       - evaluation.md
       - noise.md
       - limits.md
