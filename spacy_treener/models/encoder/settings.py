@@ -6,7 +6,7 @@ from ...util.settings import require
 
 DEFAULT_ENCODER = "FacebookAI/xlm-roberta-base"
 _LAYERS_READ, _LEAST_DEPTH = 4, 10
-_MOST_PASSES = 25
+_MOST_PASSES = 50
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,8 @@ class EncoderSettings:
         context: How many of those pieces, on each side, are only context.
         scorers: How many span scorers are trained and averaged.
         epochs: The span scorers' passes over the training set.
-        min_steps: A small corpus gets more passes, up to 25, to make this many updates. It
-            always makes a quarter of them. With `from_model` or `also`, half as many are enough.
+        min_steps: A small corpus gets more passes, up to 50, to make this many updates. It
+            always makes a quarter of them. With `from_model` or `also`, a third as many are enough.
         learn_rate: The span scorers' peak learning rate.
         dropout: The span scorers' dropout.
         fine_tune_epochs: The passes over the training set with `fine_tune`.
@@ -58,7 +58,8 @@ class EncoderSettings:
     def steps(self, epoch: int, is_brief: bool = False) -> int:
         """How many updates the span scorers make, if one pass takes `epoch` of them."""
         least = min(max(_MOST_PASSES * epoch, self.min_steps // 4), self.min_steps)
-        return max(self.epochs * epoch, least // 2 if is_brief else least)
+        least = max(least // 3, self.min_steps // 8) if is_brief else least
+        return max(self.epochs * epoch, least)
 
     def depth_of(self, layers: int) -> int:
         """How many of an encoder's layers are kept. Its last ones serve its pretraining task."""

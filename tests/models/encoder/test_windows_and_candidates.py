@@ -105,5 +105,5 @@ def test_the_default_depth_suits_the_encoder(given, layers, kept):
 
 
 def test_few_words_get_more_passes_but_not_endlessly():
-    assert [EncoderSettings().steps(epoch) for epoch in (1, 8, 30, 100)] == [100, 200, 400, 1000]
-    assert [EncoderSettings().steps(epoch, is_brief=True) for epoch in (1, 100)] == [50, 1000]
+    assert [EncoderSettings().steps(epoch) for epoch in (1, 4, 30, 100)] == [100, 200, 400, 1000]
+    assert [EncoderSettings().steps(epoch, is_brief=True) for epoch in (1, 9)] == [50, 133]
