@@ -7,6 +7,7 @@ description: >
 # spacy project run all . --vars.preset cascade --vars.corpus hipe-fr --vars.lang fr
 # spacy project run all . --vars.corpus dir-clean --vars.lang fr --vars.corpora /data/corpora
 # spacy project run transformer . --vars.corpus hipe-de --vars.lang de
+# spacy project run starter
 # spacy project run distill . --vars.corpus hipe-de --vars.teacher my/model --vars.raw my/texts
 # spacy project run all . --vars.corpus mine --vars.lang en --vars.train my/train --vars.dev my/dev
 vars:
@@ -23,7 +24,7 @@ vars:
   test: ""
   # Where the real corpora are kept. Any other folder is only read: nothing is fetched into it.
   corpora: "assets/corpora"
-  # For the transformer workflow: a model on the Hugging Face hub, or its folder.
+  # For the transformer and starter workflows: a model on the Hugging Face hub, or its folder.
   encoder: "FacebookAI/xlm-roberta-base"
   # For the distill workflow: the pipeline that teaches, and the raw text that it labels.
   teacher: "training/demo-accurate"
@@ -37,6 +38,7 @@ workflows:
   all: ["convert", "train", "evaluate", "show"]
   package: ["convert", "train", "build"]
   transformer: ["convert", "train-transformer", "evaluate-transformer"]
+  starter: ["sample-starter", "train-starter"]
   distill: ["convert", "train-student", "evaluate-student"]
   representations: ["convert", "compare-representations"]
   benchmark: ["convert", "compare-systems"]
@@ -112,6 +114,27 @@ commands:
     outputs:
       - "metrics/${vars.corpus}-transformer.json"
       - "metrics/${vars.corpus}-transformer.html"
+
+  - name: "sample-starter"
+    help: "Fetch the starter's corpora, and take a sample of each"
+    script:
+      - python assets/starter.py sample corpus/starter --corpora "${vars.corpora}"
+    deps: ["assets/starter.py", "assets/sampling.py"]
+    outputs: ["corpus/starter"]
+
+  - name: "train-starter"
+    help: "Train the starter (needs the transformer extra). A second run keeps the encoded texts"
+    script:
+      - python assets/starter.py train corpus/starter --encoder "${vars.encoder}"
+    deps: ["corpus/starter", "assets/starter.py", "configs/transformer.cfg"]
+    outputs: ["training/starter"]
+
+  - name: "build-starter"
+    help: "Make the starter a package that pip installs"
+    script:
+      - python -m spacy package training/starter packages --force --version ${vars.package_version}
+    deps: ["training/starter"]
+    outputs_no_cache: ["packages/xx_treener_starter-${vars.package_version}"]
 
   - name: "train-student"
     help: "Teach a fast model from the teacher's labels for the raw text, and from the corpus"

@@ -1,18 +1,21 @@
 """project.yml, the scripts that it runs, and the example notebook."""
 
 import json
+import os
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 from zipfile import ZipFile
 
 import pytest
+import spacy
 import srsly
 from spacy.util import import_file
 from support import DEMO, ROOT
 from weasel.cli.run import project_run
 from weasel.util import get_checksum
 
-from spacy_treener import TreenerError, read
+from spacy_treener import Document, Node, TreenerError, read
 
 SPLITS = ("train", "dev", "test")
 
@@ -105,3 +108,55 @@ def test_distill_teaches_a_student_and_scores_it(project, cascade):
     (project / "raw" / "letter.txt").write_text("M. Jean Valmont, maire de Lyon, arrive.")
     project_run(project, "distill", overrides={"vars.teacher": "teacher", "vars.preset": "cascade"})
     assert srsly.read_json(project / "metrics" / "demo-student.json")["f"] > 0.7
+
+
+def test_a_zipped_folder_has_the_folders_checksum(prepare):
+    zipped = Path(shutil.make_archive("demo", "zip", "assets/demo"))
+    assert prepare.checksum(zipped) == get_checksum("assets/demo")
+
+
+def test_passages_keep_every_entity_and_a_larger_sample_holds_a_smaller():
+    sampling = import_file("sampling", ROOT / "assets" / "sampling.py")
+    line = "Il vient de Sainte. Anne ce matin. "
+    nodes = [Node(n * len(line) + 12, n * len(line) + 24, "place") for n in range(50)]
+    passages = list(sampling.passages([Document(line * 50, nodes)]))
+    assert len(passages) > 3
+    names = [own.text[node.start : node.end] for own in passages for node in own.nodes]
+    assert names == ["Sainte. Anne"] * 50
+    small, large = (sampling.sample(read(DEMO / "train.xml"), words) for words in (100, 300))
+    assert large[: len(small)] == small
+    assert 100 <= sum(sampling.words_in(own.text) for own in small) < 130
+
+
+def test_the_starter_resumes_and_is_saved_with_its_card(project, monkeypatch):
+    from tiny_encoders import tiny_encoder
+
+    from spacy_treener.models.encoder.encoder import Preprocessor
+
+    monkeypatch.syspath_prepend(project / "assets")
+    monkeypatch.setattr("os.environ", dict(os.environ))
+    shutil.copytree(ROOT / "docs", "docs")
+    brief = {"components.treener_encoder.training": {"min_steps": 4, "scorers": 1, "epochs": 1}}
+    config = spacy.util.load_config("configs/transformer.cfg", overrides=brief)
+    config.to_disk("configs/transformer.cfg", interpolate=False)
+    starter = import_file("starter", project / "assets" / "starter.py")
+    starter.ROOT, starter.LABELS = project, {"pers.*": "person", "loc.*": "place"}
+    splits = {"dev": "dev", "reichsanzeiger": "train", "other": "test"}
+    starter.SAMPLES = {
+        name: (lambda _, split=split: list(read(DEMO / f"{split}.xml")), 150)
+        for name, split in splits.items()
+    }
+    starter.write_samples(samples := Path("corpus/starter"), Path("unused"))
+    output = Path("training/starter")
+    arguments = samples, output, tiny_encoder()
+    with monkeypatch.context() as stopped, pytest.raises(KeyboardInterrupt):
+        stopped.setattr("spacy.Language.to_disk", Mock(side_effect=KeyboardInterrupt))
+        starter.train_starter(*arguments)
+    encoded, windows = [], Preprocessor.windows
+    monkeypatch.setattr(Preprocessor, "windows", lambda *a: encoded.append(1) or windows(*a))
+    starter.train_starter(*arguments)
+    assert len(encoded) == 1  # the probe that identifies the encoder
+    nlp = spacy.load(output)
+    assert nlp.pipe_labels["treener_pcfg"] == ["person", "place"]
+    assert "Data and credit" in (output / "README.md").read_text(encoding="utf-8")
+    assert nlp.meta["name"] == "treener_starter" and list(output.parent.iterdir()) == [output]

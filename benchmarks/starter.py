@@ -1,0 +1,83 @@
+"""The starter as it is, on corpora that it has not seen.
+
+Strict F on random passages of each test set. HIPE's labels are mapped to the starter's seven, and
+its others are left out. For CoNLL-2002, the starter's name, place and organisation stand for PER,
+LOC and ORG, only the outermost of those count, and MISC is left out.
+"""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from unittest.mock import patch
+
+import spacy
+
+from spacy_treener import Document, score
+from spacy_treener.errors import Losses
+from spacy_treener.formats.editing import relabel
+
+from .harness import Bench, markdown, predicted, python, title
+from .harness.bench import VECTORS
+from .harness.timing import ROOT
+
+CASES = "hipe-fr", "hipe-de", "conll-es", "conll-nl"
+NEEDS = "torch", "transformers"
+LABELS = "person", "name", "title", "function", "place", "organisation", "date"
+HIPE = ("pers.ind*", "comp.name", "comp.title", "comp.function", "loc.*", "org.*", "time.*")
+CONLL = {"PER": "name", "LOC": "place", "ORG": "organisation"}
+#: The corpora that are dense with entities need fewer words of test text.
+_TEST_WORDS, _FEWER = 12_000, {"nerel": 6_000, "cnec": 6_000}
+sample = spacy.util.import_file("sampling", ROOT / "assets" / "sampling.py").sample
+
+
+def starter(bench: Bench) -> Path:
+    """The result of the workflow, which is run if there is none. The demo has a stand-in."""
+    if bench.demo:
+        return bench.train(bench.corpus("demo"), "transformer").path
+    if not (path := ROOT / "training" / "starter").exists():
+        corpora = "--vars.corpora", bench.sources
+        python("-m", "spacy", "project", "run", "starter", ROOT, *corpora, **vectors(bench))
+    return path
+
+
+def vectors(bench: Bench) -> dict[str, str]:
+    return {VECTORS: str(bench.cache / "vectors")}
+
+
+def test_passages(bench: Bench, name: str) -> list[Document]:
+    return sample(bench.corpus(name).read("test"), _FEWER.get(name, _TEST_WORDS))
+
+
+def _mapped(documents: list[Document], mapping: dict[str, str]) -> list[Document]:
+    renamed = [f"{old}={new}" for old, new in mapping.items()]
+    return list(relabel(documents, Losses(), keep=list(mapping), rename=renamed))
+
+
+def _outermost(document: Document) -> Document:
+    nodes: list = []
+    for node in document.nodes:
+        if not nodes or node.start >= nodes[-1].end:
+            nodes.append(node)
+    return replace(document, nodes=nodes)
+
+
+def measure(bench: Bench, case: str) -> dict:
+    is_flat = case.startswith("conll")
+    mapping = CONLL if is_flat else dict(zip(HIPE, LABELS))
+    gold = _mapped(test_passages(bench, case), mapping)
+    with patch.dict(os.environ, vectors(bench)):
+        found = predicted(spacy.load(starter(bench)), gold)
+    if is_flat:
+        found = list(map(_outermost, _mapped(found, {own: own for own in CONLL.values()})))
+    scores = score(gold, found)
+    by_label = {label: 100 * (own["f"] or 0) for label, own in scores["per_type"].items()}
+    overall = {name: 100 * (scores[name] or 0) for name in "prf"}
+    return {**overall, "nodes": sum(len(own.nodes) for own in gold), "labels": by_label}
+
+
+def report(results: dict) -> str:
+    rows = (
+        [title(case), *(own[name] for name in ("nodes", *"prf")), *map(own["labels"].get, LABELS)]
+        for case, own in results.items()
+    )
+    return markdown(["Corpus", "Nodes", "P", "R", "F", *(f"`{own}`" for own in LABELS)], rows)
