@@ -212,9 +212,9 @@ def make_pcfg(
             model knows adds its group's weight, times its own score if it has one, to that node's
             log odds. A node that no model proposed starts at -6. A `null` weight is fitted in
             training and multiplied by each label's precision on the training set. It is fitted on
-            held-out text. Give a number for a model that was trained on the same texts, because it
-            would seem better than it is. Scores are not calibrated again after advice. Default:
-            `{}`.
+            held-out text. Give a number for another library's model that was trained on the same
+            texts, because it would seem better than it is. If the advice is there in training, the
+            scores are calibrated again after it. Default: `{}`.
         sources: Span groups, such as a spancat's, whose scored spans the `posterior` and `scored`
             decoders stack with their own models' nodes. How far to trust each source is learned on
             the dev set, so use one that the source was not trained on. A Doc that lacks the groups

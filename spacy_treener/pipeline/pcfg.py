@@ -92,7 +92,8 @@ class TreeBuilder(Scoring, Paired):
 
     @property
     def _calibrates_itself(self) -> bool:
-        return self._decoding.stacks
+        """The stacking does, but advice then shifts its scores."""
+        return self._decoding.stacks and not self._advice
 
     def _expected_stacking(self) -> Stacking:
         crf, sources = self._partner(), self._expected_sources()
@@ -101,20 +102,20 @@ class TreeBuilder(Scoring, Paired):
 
     @property
     def _is_calibrated(self) -> bool:
-        return (
-            self._expected_stacking().is_fitted
-            if self._calibrates_itself
-            else super()._is_calibrated
-        )
+        stacks = self._decoding.stacks
+        return self._expected_stacking().is_fitted if stacks else super()._is_calibrated
 
     def _trained_threshold(self) -> Threshold:
-        if not (self._model and self._calibrates_itself):
+        if not (self._model and self._decoding.stacks):
             return self._chosen
         own = self._expected_stacking().threshold
+        own = float(self._calibration(own)) if self._calibration and self._advice else own
         return {OTHERS: own, **self._chosen} if self._chosen else own
 
     def _with_threshold(self, given: Threshold = None) -> Decoding:
         thresholds = self._thresholds(self._trained().nesting.labels, given)
+        if thresholds is not None and self._calibration and self._advice and self._decoding.stacks:
+            thresholds = self._calibration.inverse(thresholds)  # The decoder sees the raw scores.
         return self._decoding._replace(thresholds=thresholds)
 
     @property
@@ -172,9 +173,10 @@ class TreeBuilder(Scoring, Paired):
                 stacklevel=1,
             )
         spans, nesting = model.build(given, decoding), model.nesting
-        if not decoding.stacks:
-            scores, is_kept = self._kept(spans.score, spans.label, decoding.thresholds)
-            spans = spans._replace(score=scores).take(is_kept)
+        if self._calibration and not self._calibrates_itself:
+            spans = spans._replace(score=self._calibration(spans.score))
+        if not decoding.stacks and decoding.thresholds is not None:
+            spans = spans.take(~(spans.score <= decoding.thresholds[spans.label]))
         if not given.hard.required:
             return Predictions.of(given.tokens, spans, nesting.labels)
         nodes = [Node(start, end, nesting.labels[n], p) for start, end, n, p in spans.rows()]
@@ -343,11 +345,13 @@ class TreeBuilder(Scoring, Paired):
 
     def _upstream(self) -> dict[str, Component]:
         crf, sources = self._partner(), self._source_components() if self._decoding.stacks else {}
-        return {CRF: crf, **sources} if crf else sources
+        earlier = self._neighbours().earlier if self._decoding.stacks else []
+        advisers = {p.advice_key: p for p in earlier if getattr(p, "advice_key", 0) in self._advice}
+        return ({CRF: crf} if crf else {}) | sources | advisers
 
     def _feeds_on(self, earlier: Any) -> bool:
         crf = self._partner()
-        if not self._decoding.stacks or earlier in self._upstream().values():
+        if not self._decoding.stacks or earlier in (crf, *self._source_components().values()):
             return False
         if self._listed_sources or None in self._advice.values():
             return True

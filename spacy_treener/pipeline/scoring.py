@@ -1,7 +1,6 @@
 """The base class of the components whose trees have scores: calibration, and thresholds."""
 
 from collections.abc import Sequence
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -58,21 +57,14 @@ class Scoring(Component):
 
     def _scored(self, nodes: list[Node], threshold: Threshold) -> list[Node]:
         """Calibrate the nodes' scores, and drop those under their threshold."""
-        every = {*self._labels, *(node.label for node in nodes)}
-        numbers = {label: number for number, label in enumerate(every)}
-        scores = np.array([1.0 if node.score is None else node.score for node in nodes])
-        labels = np.array([numbers[node.label] for node in nodes], np.int64)
-        scores, is_kept = self._kept(scores, labels, self._thresholds(list(numbers), threshold))
+        labels = list({*self._labels, *(node.label for node in nodes)})
         if self._calibration:
-            nodes = [Node(*node[:3], score) for node, score in zip(nodes, scores.tolist())]
-        return list(compress(nodes, is_kept))
-
-    def _kept(
-        self, scores: np.ndarray, labels: np.ndarray, thresholds: np.ndarray | None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        scores = self._calibration(scores) if self._calibration else scores
-        least = np.nan if thresholds is None else thresholds[labels]
-        return scores, ~(scores <= least)
+            scores = self._calibration(np.array([node.score for node in nodes], float)).tolist()
+            nodes = [Node(*node[:3], score) for node, score in zip(nodes, scores)]
+        if (thresholds := self._thresholds(labels, threshold)) is None:
+            return nodes
+        least = dict(zip(labels, thresholds.tolist()))
+        return [node for node in nodes if node.score is None or not node.score <= least[node.label]]
 
     @property
     def _is_calibrated(self) -> bool:

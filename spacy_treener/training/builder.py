@@ -17,6 +17,7 @@ from ..models.decoding.stacking import Stacking
 from ..models.features.dataset import Dataset
 from ..models.features.extractor import Extractor
 from ..models.features.settings import FeatureSettings
+from ..models.features.tokens import Tokens
 from ..models.features.view import View
 from ..models.nesting import Nesting, parameters_of
 from ..models.pcfg.model import Pcfg
@@ -89,26 +90,21 @@ class BuilderEstimator(Estimator):
         return Builder(pcfg, Nesting(labels, chain(seen, *parameters_of(train.nodes))))
 
     def _input(self, fitted: Fitted, texts: Annotated) -> tuple[DecoderInput, Dataset]:
-        builder, earlier = fitted.model, fitted.earlier
-        reader = builder.extractor or builder.view
+        builder, reader = fitted.model, fitted.model.extractor or fitted.model.view
         data = Dataset.of(reader, texts.docs, texts.trees, training=False)
-        proposed = {}
-        for key in self.sources:
-            if source := earlier.get(key):
-                found = enumerate(source.estimator.propose(source.model, texts))
-                proposed[key] = [n for text, own in found for n in data.tokens.from_doc(text, own)]
-            else:
-                proposed[key] = data.tokens.group(texts.docs, key)
-        tagged = earlier[CRF].model.tag(texts.docs) if self.has_crf else None
+        proposed = {key: _group(fitted, key, texts, data.tokens) for key in self.sources}
+        tagged = fitted.earlier[CRF].model.tag(texts.docs) if self.has_crf else None
         return DecoderInput.of(data.tokens, tagged, proposed, builder.nesting.numbers), data
 
     def predict(self, fitted: Fitted, texts: Annotated) -> list[list[Node]]:
         builder, (batch, _) = fitted.model, self._input(fitted, texts)
         labels, numbers = builder.nesting.labels, builder.nesting.numbers
         soft = [Spans.of()]
-        for key, weight in self.advice.items():
+        for key, weight in self.advice.items() if self.decoding.stacks else ():
             weights = dict.fromkeys(labels, weight) if weight else builder.advice.get(key, {})
-            soft.append(soft_constraints(batch.tokens.group(texts.docs, key), weights, numbers))
+            soft.append(
+                soft_constraints(_group(fitted, key, texts, batch.tokens), weights, numbers)
+            )
         rows = builder.build(replace(batch, soft=Spans.joined(soft)), self.decoding).rows()
         return by_doc(batch.tokens, [Node(start, end, labels[n], p) for start, end, n, p in rows])
 
@@ -188,12 +184,19 @@ class BuilderEstimator(Estimator):
         (batch, data), numbers = self._input(fold, texts), builder.nesting.numbers
         gold, nodes = data.numbered(numbers), builder.calibrated(batch, self.decoding)
         for key, shares in trust.items():
-            soft = soft_constraints(data.tokens.group(texts.docs, key), shares, numbers)
+            soft = soft_constraints(_group(fold, key, texts, data.tokens), shares, numbers)
             for weight in _ADVICE_WEIGHTS:
                 advised = replace(batch, soft=soft._replace(score=weight * soft.score))
                 found = {row[:3] for row in builder.decode(advised, self.decoding, nodes).rows()}
                 counts.append((len(found & gold), len(found), len(gold)))
         return np.reshape(counts, (len(trust), -1, 3))
+
+
+def _group(fitted: Fitted, key: str, texts: Annotated, tokens: Tokens) -> list[Node]:
+    """A span group of held-out texts. One of our own models makes it as fitted on the fold."""
+    if (source := fitted.earlier.get(key)) is None:
+        return tokens.group(texts.docs, key)
+    return tokens.from_trees(source.estimator.propose(source.model, texts))
 
 
 def _subsets(names: Sequence[str]) -> list[tuple[str, ...]]:

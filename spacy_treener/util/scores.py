@@ -54,6 +54,9 @@ class Calibration(NamedTuple):
     def __call__(self, scores: Any) -> Any:
         return sigmoid(self.bias + self.slope * log_odds(scores))
 
+    def inverse(self, scores: Any) -> Any:
+        return sigmoid((log_odds(scores) - self.bias) / self.slope)
+
     @classmethod
     def from_state(cls, state: Any) -> "Calibration | None":
         return state and cls(*checked(state, np.float64, (2,)).tolist())
