@@ -107,9 +107,9 @@ def test_hybrid_without_rules_has_the_models_of_accurate_and_a_marker_model_besi
     assert len(doc._.tree.find_all()) == len(doc.spans["sc"])
     scores = accurate(text).spans["sc"].attrs["scores"]
     assert doc.spans["sc"].attrs["scores"] != scores
+    expected = hybrid.get_pipe("treener_pcfg")._calibration(np.array(scores)).tolist()
     with pytest.warns(UserWarning, match="advice"):
-        expected = hybrid.get_pipe("treener_pcfg")._calibration(np.array(scores)).tolist()
-    assert hybrid(text, disable=["treener_markers"]).spans["sc"].attrs["scores"] == expected
+        assert hybrid(text, disable=["treener_markers"]).spans["sc"].attrs["scores"] == expected
 
 
 def test_an_advising_marker_model_learns_the_group_and_the_depth_of_the_model_it_advises():
