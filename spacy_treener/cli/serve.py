@@ -34,9 +34,7 @@ def serve(
             help="Store the submitted annotations here, and learn from them.",
         ),
     ] = None,
-    lang: Annotated[
-        str | None, typer.Option(help="For a preset or rules: a spaCy language code.")
-    ] = None,
+    lang: Annotated[str | None, typer.Option(help="For a preset: a spaCy language code.")] = None,
     secret: Annotated[
         str | None,
         typer.Option(

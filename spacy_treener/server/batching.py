@@ -1,7 +1,7 @@
 """Requests that wait at the same time, and ask for the same, are tagged in one batch."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Hashable
+from collections.abc import Awaitable, Callable
 from typing import Any, NamedTuple
 
 from ..trees.document import Document
@@ -13,7 +13,7 @@ Run = Callable[[Any, list[Document]], Awaitable[tuple[list[Document], Any]]]
 
 
 class _Waiting(NamedTuple):
-    settings: Hashable
+    settings: Any
     documents: list[Document]
     answer: asyncio.Future
 
@@ -26,7 +26,7 @@ class Batcher:
         self._waiting: list[_Waiting] = []
         self._running: set[asyncio.Task] = set()
 
-    def tag(self, settings: Hashable, documents: list[Document]) -> asyncio.Future:
+    def tag(self, settings: Any, documents: list[Document]) -> asyncio.Future:
         """The tagged documents, and whatever else `run` said of their batch."""
         answer = asyncio.get_running_loop().create_future()
         self._waiting.append(_Waiting(settings, documents, answer))

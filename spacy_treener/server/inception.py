@@ -196,7 +196,7 @@ def routes(service: Service) -> APIRouter:
             if digests.get((name, file)) != (mark := digest(given.xmi)):
                 parts = by_sentence([_read(given, metadata).document], Losses())
                 kept = (replace(own, tokens=None, sentences=None) for own in parts if own.nodes)
-                changed[file] = mark, [replace(own, checked=True) for own in kept]
+                changed[file] = mark, list(kept)
         if not service.projects or not files:
             return
         users = {file.partition("-")[0] for file in files}

@@ -16,7 +16,7 @@ from ..formats import json_writing
 from ..formats.markup import parsing
 from ..formats.options import Options
 from ..formats.reading import documents_of
-from ..jobs.learning.store import safe_name
+from ..jobs.learning.store import MODEL_LABELS, safe_name
 from ..trees.attributes import moved
 from ..trees.document import Document
 from ..trees.nodes import Node, nest
@@ -146,7 +146,7 @@ def _results(text: _Text, document: Document) -> list[dict[str, Any]]:
 
 
 def _gold(text: _Text, task: Task, annotation: Annotation, known: list[str]) -> Document:
-    """An annotation, under the model's names for those labels that stand for just one of its."""
+    """An annotation, with the model's names for those labels that stand for just one of its."""
     own = [
         result
         for result in annotation.result or ()
@@ -157,12 +157,9 @@ def _gold(text: _Text, task: Task, annotation: Annotation, known: list[str]) -> 
     sources: dict[str, list[str]] = {}
     for label in known:
         sources.setdefault((text.shown(label) or ("", ""))[1], []).append(label)
-    names = {new: old[0] for new, old in sources.items() if len(old) == 1}
-
-    def renamed(nodes: list[Node]) -> list[Node]:
-        return [node._replace(label=names.get(node.label, node.label)) for node in nodes]
-
-    return replace(moved(document, renamed), checked=True)
+    used = {node.label for node in document.nodes} - set(known)
+    names = {new: old[0] for new, old in sources.items() if len(old) == 1 and new in used}
+    return replace(document, meta={MODEL_LABELS: names} if names else {})
 
 
 def routes(service: Service) -> APIRouter:

@@ -79,9 +79,8 @@ def serve(
             cause = str(error.strerror).partition(" (")[0]
             raise TreenerError(f"Cannot listen on {host}:{port}: {cause}. See --port.") from None
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        if service.labels:
-            say("The labelling config for Label Studio:")
-            print(label_config(service.labels), end="", flush=True)
+        say("The labelling config for Label Studio:")
+        print(label_config(service.labels), end="", flush=True)
         address += "/SECRET" * bool(rules.secret)
         learning = f"Learning in {folder}" if folder else "Without --learn, nothing is learned"
         say(f"Serving on {address}, with its reference at /docs. {learning}.")

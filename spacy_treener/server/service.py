@@ -24,6 +24,7 @@ from ..jobs.tagging import tagged_for
 from ..trees.document import Document
 from ..util.batches import batched
 from ..util.progress import say
+from ..util.scores import Threshold
 from .batching import BATCH_CHARACTERS, Batcher
 
 MAX_TEXTS, MAX_CHARACTERS = 100_000, 1_000_000
@@ -34,7 +35,7 @@ class Settings(NamedTuple):
 
     project: str | None = None
     format: str = "jsonl"
-    threshold: Any = None
+    threshold: Threshold = None
     keep: bool = False
     #: Makes the request a batch of its own, so that the losses are its own too.
     alone: object = None
@@ -64,6 +65,7 @@ def _loaded(origin: Origin) -> CorrectedWorker:
 
 def _tag(worker: CorrectedWorker | Origin, settings: Settings, documents: list[Document]) -> Any:
     worker, losses = _loaded(worker) if isinstance(worker, Origin) else worker, Losses()
+    worker.check_threshold(settings.threshold)
     given = {"threshold": settings.threshold, "keep": settings.keep}
     is_table = settings.format == "table"
     tagged, _ = tagged_for(

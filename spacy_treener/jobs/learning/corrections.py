@@ -7,6 +7,7 @@ names are also looked up in each text, until the model has been trained on them.
 
 import re
 from collections.abc import Container, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from spacy.training import Example
 from ...formats import to_doc
 from ...kernels.linear.schedule import Update
 from ...pipeline.component import Component
+from ...pipeline.keys import output_key
 from ...trees.document import Document
 from ...trees.nodes import Node, nest, parents
 from ..worker import Worker
@@ -36,15 +38,15 @@ def learners(nlp: Language) -> list[Any]:
     return [p for _, p in nlp.pipeline if getattr(type(p), "update", None) is Component.update]
 
 
-def examples(worker: Worker, documents: Sequence[Document]) -> list[Example]:
-    nlp = worker.nlp
-    return [Example(nlp.tokenizer(own.text), to_doc(own, nlp, worker.key)) for own in documents]
+def examples(nlp: Language, documents: Sequence[Document]) -> list[Example]:
+    key = output_key(nlp, learned=True)
+    return [Example(nlp.tokenizer(own.text), to_doc(own, nlp, key)) for own in documents]
 
 
-def step(worker: Worker, documents: Sequence[Document]) -> None:
+def step(nlp: Language, documents: Sequence[Document]) -> None:
     """The steps of `nlp.update`, which by itself would sometimes stop to train."""
-    batch = examples(worker, documents)
-    for pipe in learners(worker.nlp):
+    batch = examples(nlp, documents)
+    for pipe in learners(nlp):
         pipe._model, pipe._labels = pipe._stepped(batch, Update())
 
 
@@ -77,14 +79,14 @@ class CorrectedWorker(Worker):
             pipe._model, pipe._labels = model
         if not (new := _latest(annotations, annotations.keys() - old.taken, _MOST_CHARACTERS)):
             return
-        state = _State(frozenset(annotations), [], {**old.names}, {**old.texts}, {*old.refused})
+        state = _State(frozenset(annotations), *map(copy, old[1:]))  # type: ignore[arg-type]
         guesses = super().tag([Document(own.text) for own in new])[0]
         for gold, guess in zip(new, guesses):
             _compare(state, gold, guess)
-        step(self, _latest(annotations, old.taken, _REHEARSED) + new)
-        state.models.extend(self._models())
         # The last annotation is the likeliest to be edited, so the state before it is kept too.
         self._states[1:] = [old, state]
+        step(self.nlp, _latest(annotations, old.taken, _REHEARSED) + new)
+        state.models[:] = self._models()
 
     def tag(self, documents: Sequence[Document], **options: Any) -> tuple[list[Document], int]:
         tagged, words = super().tag(documents, **options)

@@ -27,7 +27,7 @@ _RECENT = 50
 _LOADED = 4
 #: The seconds between two looks at what is due, so that a burst of annotations is trained on once.
 _PAUSE = 1.0
-_RECORD = "learned.json"
+_RECORD, _TOOLS = "learned.json", ("label-studio-*", "inception-*")
 
 
 class _Trained(NamedTuple):
@@ -47,7 +47,7 @@ class Project:
         self._swapping = threading.Lock()
         self._followed = self.error = self._failed = ""
         self.is_asked = self.is_training = False
-        saved = {int(path.suffix[1:]): path for path in folder.glob(".model.[0-9]*")}
+        saved = {int(p.name[7:]): p for p in folder.glob(".model.*") if p.name[7:].isdecimal()}
         if number := max(saved, default=0):
             self._trained = _Trained(number)
             try:
@@ -177,7 +177,7 @@ class Projects:
 
     def __init__(self, folder: Path, origin: Origin, origin_version: str) -> None:
         self._folder, self._origin = folder, (origin, origin_version)
-        found = (path for path in sorted(folder.glob("[!.]*")) if path.is_dir())
+        found = filter(Path.is_dir, sorted(path for own in _TOOLS for path in folder.glob(own)))
         self.by_name = {path.name: Project(path, *self._origin) for path in found}
         self._loaded: list[Project] = []
         self._lock, self._closed = threading.Lock(), threading.Event()

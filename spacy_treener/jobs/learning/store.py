@@ -10,12 +10,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ...errors import Losses, TreenerError
-from ...formats import read, write
+from ...formats import read
+from ...formats.options import Options
 from ...trees.document import Document
 from ...util.progress import say
+from ..tagging import as_text
 
 #: Documents by their digests, the oldest first.
 Annotations = dict[str, Document]
+#: The field in which a record says what MODEL calls its labels, where the project has other names.
+MODEL_LABELS = "model_labels"
 
 
 def digest(value: object) -> str:
@@ -52,8 +56,8 @@ class Store:
     def put(self, name: str, documents: Iterable[Document]) -> None:
         """Replace a file, whole or not at all. It outlasts a crash once this has returned."""
         fresh = self.folder / ".unfinished"
-        self.folder.mkdir(exist_ok=True)
-        write(documents, fresh, "jsonl")
+        self.folder.mkdir(parents=True, exist_ok=True)
+        fresh.write_bytes(as_text(documents, "jsonl", Options(), Losses()).encode())
         found = _read(fresh)
         flush(fresh)
         fresh.replace(self.folder / f"{name}.jsonl")
@@ -76,5 +80,10 @@ class Store:
 
 
 def _read(path: Path) -> Annotations:
-    documents = read(path, "jsonl", losses=Losses(), offsets="characters", ends="exclusive")
-    return {digest((own.text, own.nodes)): own for own in documents if own.text.strip()}
+    found = {}
+    for own in read(path, "jsonl", offsets="characters", ends="exclusive"):
+        names = own.meta.get(MODEL_LABELS, {})
+        nodes = [node._replace(label=names.get(node.label, node.label)) for node in own.nodes]
+        if own.text.strip():
+            found[digest((own.text, nodes))] = Document(own.text, nodes, checked=True)
+    return found

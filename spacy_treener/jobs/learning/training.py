@@ -5,13 +5,14 @@ import multiprocessing
 import os
 import tempfile
 import traceback
-from dataclasses import replace
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from pathlib import Path
 from threading import Event
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy.language import Language
+from spacy.util import load_config
 from thinc.api import Config
 
 from ...errors import TreenerError
@@ -19,15 +20,17 @@ from ...evaluation import score
 from ...formats import read, write
 from ...trees.document import Document
 from ...util.progress import logger
+from ...util.temporary import temporary_folder
 from ..executors import _follow_parent
-from ..pipelines import from_config, is_pipeline, load_pipeline
+from ..fit import fit
+from ..link import LINKER
+from ..pipelines import from_config, is_pipeline, load_pipeline, predict
 from ..presets import preset_names, preset_path
 from ..train import _forget_training_words, train
-from ..worker import Worker
 from .corrections import examples, learners, step
 
 #: With fewer nodes in a held-out fifth, the choice of how to train would be left to chance.
-_FEWEST_HELD_OUT = 15
+_FEWEST_NODES = 15
 
 
 class Origin(NamedTuple):
@@ -85,6 +88,7 @@ def _run(origin: Origin, folder: Path, sender: Connection) -> None:
         os.nice(10)  # Annotators are waiting for suggestions.
     logger.setLevel(logging.WARNING)
     tempfile.tempdir = str(folder)  # So that no copy of a text outlasts a crash.
+    os.environ.update(HF_HUB_OFFLINE="1", TREENER_VECTOR_CACHE=str(folder / "vectors"))
     try:
         retrain(origin, folder / "train.jsonl", folder / "model")
         sender.send(None)
@@ -93,48 +97,53 @@ def _run(origin: Origin, folder: Path, sender: Connection) -> None:
 
 
 def retrain(origin: Origin, corpus: Path, output: Path) -> None:
-    """Always begin at the origin, so that no trace is left of a deleted annotation."""
-    nlp = origin.load()
-    factories = {nlp.get_pipe_meta(name).factory for name in nlp.pipe_names}
-    if origin.is_preset:
-        train(corpus, output, preset_path(origin.model), lang=origin.lang)
-    elif "treener_encoder" in factories:
-        train(corpus, output, preset_path("transformer"), lang=nlp.lang, from_model=origin.model)
-    elif not learners(nlp):
-        rules = {"paths.rules": origin.model}
-        train(corpus, output, preset_path("hybrid"), lang=nlp.lang, overrides=rules)
-    else:
-        _adapt(Worker(nlp), list(read(corpus)))
-        nlp.to_disk(output)
-        _forget_training_words(nlp, output)
+    """Always begin at the origin, so that no trace is left of a deleted annotation.
 
-
-def _adapt(worker: Worker, documents: list[Document]) -> None:
-    """Teach a trained pipeline the documents, in the way that does better on a fifth of them.
-
-    Small steps keep what a good model knows. Training on from its weights makes it forget a
-    little, but suits other labels and other kinds of text.
+    Small steps keep what a good model knows. Training makes it forget, but suits other labels and
+    other kinds of text. So both are tried on four fifths of the annotations.
     """
-    start = [
-        (pipe, pipe._model, pipe._labels, pipe._history.words) for pipe in learners(worker.nlp)
-    ]
+    if origin.is_preset:
+        return train(corpus, output, preset_path(origin.model), lang=origin.lang, force=True)
+    documents = list(read(corpus))
+    held, rest = documents[4::5], [own for number, own in enumerate(documents) if number % 5 != 4]
 
-    def learn(trains: bool, some: list[Document]) -> None:
-        batch = examples(worker, some)
-        for pipe, *state in start:
-            pipe._start_from(*state)
-        for pipe, *_ in start if trains else ():
+    def f_score(learn: Callable[[Origin, list[Document]], Language]) -> float:
+        return score(held, predict(learn(origin, rest), held)[0])["f"]
+
+    can_choose = min(sum(len(own.nodes) for own in part) for part in (held, rest)) >= _FEWEST_NODES
+    nlp = (max(_stepped, _trained, key=f_score) if can_choose else _stepped)(origin, documents)
+    nlp.to_disk(output)
+    _forget_training_words(nlp, output)
+
+
+def _stepped(origin: Origin, documents: list[Document]) -> Language:
+    step(nlp := origin.load(), documents)
+    return nlp
+
+
+def _trained(origin: Origin, documents: list[Document]) -> Language:
+    nlp = origin.load()
+    names = {nlp.get_pipe_meta(name).factory: name for name in nlp.pipe_names}
+    if "treener_encoder" in names:
+        with temporary_folder() as folder:
+            write(documents, corpus := folder / "train.jsonl")
+            given: dict[str, Any] = {"lang": nlp.lang, "from_model": origin.model, "force": True}
+            train(corpus, folder / "model", preset_path("transformer"), **given)
+            new = load_pipeline(str(folder / "model"))
+    elif not learners(nlp):
+        config = load_config(preset_path("hybrid"))
+        config["nlp"].update(lang=nlp.lang, tokenizer=nlp.config["nlp"]["tokenizer"])
+        new = from_config(config)
+        if rules := names.get("treener_rules"):
+            new.get_pipe("treener_rules").from_bytes(nlp.get_pipe(rules).to_bytes())  # type: ignore[attr-defined]
+        fit(new, documents)
+    elif "treener_joint" in names:  # It trains only on syntax trees.
+        return _stepped(origin, documents)
+    else:
+        batch = examples(nlp, documents)
+        for pipe in learners(nlp):  # From its weights, as `update` does once it has enough.
             pipe._train(pipe._reader().read(batch, (), pipe._labels), pipe._history)
-        if not trains:
-            step(worker, some)
-
-    def f_score(trains: bool) -> float:
-        try:
-            learn(trains, [own for number, own in enumerate(documents) if number % 5 != 4])
-        except TreenerError:  # The joint parser, for one, cannot train without syntax trees.
-            return -1.0
-        return score(held, worker.tag([replace(own, nodes=[]) for own in held])[0])["f"]
-
-    held = documents[4::5]
-    can_choose = sum(len(own.nodes) for own in held) >= _FEWEST_HELD_OUT
-    learn(can_choose and f_score(True) > f_score(False), documents)
+        return nlp
+    if LINKER in names:
+        new.add_pipe(names[LINKER], source=nlp)
+    return new
