@@ -41,8 +41,10 @@ nav:
       - tei.md
       - spreadsheet.md
       - transformer.md
+      - starter.md
       - scaling.md
       - annotating.md
+      - serve.md
       - spacy.md
   - Reference:
       - commands.md
