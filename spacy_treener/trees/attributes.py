@@ -131,7 +131,7 @@ def set_attributes(doc: Doc, key: str, attributes: Attributes) -> None:
         if "ref" in new:
             span.kb_id_ = str(new["ref"] or "")
             # spaCy hands out copies. Our own groups would count this as a user's correction.
-            SpanGroup.__setitem__(group, number, span)
+            SpanGroup.__setitem__(group, number, span)  # type: ignore[index]
             own = {k: v for k, v in relinked(own, span.kb_id_).items() if k not in LINK[1:]}
         rows.append([*_key(span), own | {k: v for k, v in new.items() if k != "ref"}])
     group.attrs.pop(ATTRIBUTES, None)

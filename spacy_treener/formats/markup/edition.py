@@ -172,9 +172,9 @@ class Edition:
                 link = given.get((*node[:2], written_as(node.label)))
                 has_link = "ref" in document.attributes.get(node[:3], ())
                 if link and not has_link and linked.isdisjoint(elements):
-                    values = linking(elements[0].name, node.label, link)[0].values()
+                    refs = linking(elements[0].name, node.label, link)[0].values()
                     marks = elements[0].children("certainty")
-                    if any(mark.get("assertedValue") in values for mark in marks):
+                    if any(mark.get("assertedValue") in refs for mark in marks):
                         continue  # An editor has removed this link, and left its mark.
                     linked.update(elements)
                     for element in elements:

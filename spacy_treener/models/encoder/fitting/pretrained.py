@@ -102,9 +102,8 @@ def _with_full_attention(config: Any) -> dict[str, Any]:
     if config.model_type != "longformer":
         return {"config": config}
     settings = {name: value for name, value in config.to_dict().items() if name != "model_type"}
-    reach = int(np.min(config.attention_window)) // 2 + 1
-    roberta = transformers.RobertaConfig(**settings, attention_reach=reach)
-    return {"config": roberta, "key_mapping": {r"^longformer\.": ""}}
+    settings["attention_reach"] = int(np.min(config.attention_window)) // 2 + 1
+    return {"config": transformers.RobertaConfig(**settings), "key_mapping": {r"^longformer\.": ""}}
 
 
 def _preprocessor(name: str, tokenizer: Any, model: Any, settings: EncoderSettings) -> Preprocessor:
