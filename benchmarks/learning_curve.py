@@ -8,6 +8,7 @@ HIPE, and 6,000 of NEREL and CNEC. The fast model is the `transformer` preset wi
 import os
 from collections import defaultdict
 from functools import cache
+from math import nan
 from statistics import mean
 from typing import Any
 from unittest.mock import patch
@@ -26,11 +27,14 @@ from .harness import Bench, f_score, markdown, title
 from .starter import sample, starter, test_passages, vectors
 
 CORPORA = "hipe-fr", "hipe-de", "nerel", "cnec"
-#: A case is a corpus, a number of words, and the number of the sample.
+#: For each number of words, how many samples are drawn.
+SAMPLES = {"500": 1, "1500": 3, "6000": 3, "all": 1}
 CASES = [
-    *(f"{name}:500:0" for name in CORPORA),
-    *(f"{name}:{words}:{n}" for words in (1500, 6000) for n in range(3) for name in CORPORA),
-    *(f"{name}:all:0" for name in CORPORA),
+    f"{name}:{words}:{number}:{model}"
+    for words, count in SAMPLES.items()
+    for name in CORPORA
+    for number in range(count)
+    for model in ("starter", "transformer")
 ]
 NEEDS = "torch", "transformers"
 MODELS = {"fast": "Fast model", "transformer": "`transformer`", "starter": "From the starter"}
@@ -72,16 +76,15 @@ def _f_scores(nlp: Language, gold: list[Document]) -> list[float]:
 
 
 def measure(bench: Bench, case: str) -> dict:
-    name, words, number = case.split(":")
+    name, words, number, model = case.split(":")
     corpus, gold = bench.corpus(name), test_passages(bench, name)
     documents = corpus.read("train")
     if words != "all":
         documents = sample(documents, bench.size(int(words), 60), int(number))
-    found = {}
+    source = str(starter(bench)) if model == "starter" else None
     with patch.dict(os.environ, vectors(bench)):
-        for model, source in ("starter", str(starter(bench))), ("transformer", None):
-            nlp = _trained(bench, documents, corpus.lang, from_model=source)
-            found[model], found[f"{model}_alone"] = _f_scores(nlp, gold)
+        nlp = _trained(bench, documents, corpus.lang, from_model=source)
+        found = dict(zip((model, f"{model}_alone"), _f_scores(nlp, gold)))
     with nlp.select_pipes(disable=_ENCODER):
         found["fast"] = f_score(nlp, gold)
     return {**found, "words": sum(len(nlp.make_doc(own.text)) for own in documents)}
@@ -89,12 +92,15 @@ def measure(bench: Bench, case: str) -> dict:
 
 def _means(results: dict) -> dict[tuple[str, str], dict]:
     """By size and corpus, the mean of each figure over the samples."""
-    samples = defaultdict(list)
+    samples, figures = defaultdict(list), ("words", *MODELS)
     for case, own in results.items():
-        name, words, _ = case.split(":")
-        samples[words, name].append(own)
+        name, words, number, model = case.split(":")
+        # The demo has only the first case of the pair.
+        other = results.get(f"{name}:{words}:{number}:transformer", {"transformer": nan})
+        if model == "starter":
+            samples[words, name].append(own | other)
     return {
-        key: {"samples": len(runs), **{name: mean(run[name] for run in runs) for name in runs[0]}}
+        key: {"samples": len(runs), **{own: mean(run[own] for run in runs) for own in figures}}
         for key, runs in samples.items()
     }
 
