@@ -61,8 +61,8 @@ def audit(
         >>> rows = [(one.file, one.line, one.kind, one.text) for one in findings]
     """
     documents = gold_in(gold, "audit", losses=(losses := Losses()), encoding=encoding)
-    for line in losses.lines():
-        say(f"  {line}")
+    for loss in losses.lines():
+        say(f"  {loss}")
     config = configured(preset_path(preset), lang=lang)
     choose_tokenizer(config, "auto", documents, Losses())
     nlp = from_config(config)

@@ -15,7 +15,7 @@ from ..kernels.chart import parse
 from ..kernels.forest import best_items
 from ..models.features.dataset import Dataset
 from ..models.pcfg.model import Pcfg
-from ..pipeline.component import BATCH_TOKENS
+from ..pipeline.annotator import BATCH_TOKENS
 from ..pipeline.pcfg import TreeBuilder
 from ..pipeline.writing import Predictions
 from ..training.examples import annotate

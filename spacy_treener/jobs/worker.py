@@ -14,7 +14,8 @@ from ..formats.markup import tei
 from ..formats.options import Options
 from ..formats.words import on_characters
 from ..pipeline import lattices
-from ..pipeline.component import BATCH_TOKENS, Component
+from ..pipeline.annotator import BATCH_TOKENS
+from ..pipeline.component import Component
 from ..pipeline.crf import ComponentTagger
 from ..pipeline.keys import output_key
 from ..pipeline.pcfg import TreeBuilder

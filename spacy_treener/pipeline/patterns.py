@@ -14,7 +14,8 @@ from ..training.rules import ProposerEstimator
 from ..trees.nodes import Node
 from ..util.batches import batched
 from ..util.settings import overridden
-from .component import BATCH_TOKENS, Component
+from .annotator import BATCH_TOKENS
+from .component import Component
 from .rule_files import load_patterns, warn_of_missing_levels
 from .writing import Predictions
 

@@ -367,7 +367,7 @@ class TreeBuilder(Scoring, Paired):
         own = self._training
         return own if own and super()._training_on(data) is own else None
 
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "TreeBuilder":
         """Load a model that `to_disk` saved, and check that it suits the CRF before it.
 
         Args:
