@@ -243,6 +243,14 @@ def test_in_argilla_a_response_wins_and_a_suggestion_is_no_gold(load, shape):
         assert load(argilla(shape, [[], [IDA]], "completed"), annotator="bob")[0].nodes == [PERSON]
 
 
+def test_fields_that_only_resemble_argillas_lose_nothing(load):
+    record = {"text": TEXT, "status": "pending", "prediction": [PAU], "annotation": None}
+    assert gold(load(record | {"spans": [IDA]})) == [(TEXT, [PERSON])]
+    assert len(load({"text": TEXT, "status": "pending", "prediction": "positive"})) == 1
+    with pytest.raises(TreenerError, match="lacks a start"):
+        load(argilla("flat", [[{**IDA, "start": None}]], "completed"))
+
+
 def test_a_cas_has_a_recommenders_features_on_guesses_only(tmp_path):
     document = Document(TEXT, [PERSON, GUESS], id="a")
     write([document], tmp_path / "xmi", "cas-xmi", model_version="v7")

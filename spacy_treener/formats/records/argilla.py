@@ -17,7 +17,8 @@ def flatten(source: Source, given: Record, line: int) -> tuple[Record, bool]:
     record = _flat(given) if is_nested else dict(given)
     guessed = [key for key in record if _GUESSED.fullmatch(key) and _are_spans(record[key])]
     questions = [key for key in record if key.endswith(".responses")]
-    is_marked = any(key.endswith(("prediction", ".suggestion", "_server_id")) for key in record)
+    is_marked = any(key.endswith((".suggestion", "_server_id")) for key in record)
+    is_marked |= {"prediction", "annotation"} <= record.keys()
     is_export = is_nested or bool(questions) or ("status" in record and is_marked)
     if not (guessed or is_export):
         return given, True
@@ -30,7 +31,7 @@ def flatten(source: Source, given: Record, line: int) -> tuple[Record, bool]:
         answers = [] if str(record.get("status")).lower() in _UNFINISHED else answers
     if done := [spans for spans in answers if spans is not None]:
         return record | {"spans": sum(done, []), "unchecked": False}, True
-    if not is_export and any(map(_are_spans, record.values())):
+    if any(map(_are_spans, record.values())):
         return given, True  # The guesses are a field like any other, beside the record's spans.
     is_read = not is_export or (source.options.accept_guesses and bool(guessed))
     return record | {"spans": guesses, "unchecked": True}, is_read
@@ -67,4 +68,5 @@ def _submitted(source: Source, record: Record, key: str, line: int) -> list | No
 
 def _are_spans(value: Any) -> bool:
     first = value[0] if isinstance(value, list) and value else None
-    return is_labelled_span(named(first, "") if isinstance(first, list) else first)
+    span = named(first, "") if isinstance(first, list) else first
+    return is_labelled_span(span) or (isinstance(first, dict) and {"start", "label"} <= set(first))

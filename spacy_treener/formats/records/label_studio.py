@@ -52,8 +52,6 @@ def flatten(source: Source, task: Record, line: int) -> tuple[Record, bool]:
         value = result["value"] if isinstance(result.get("value"), dict) else {}
         if "start" in value and (value.get("labels") or value.get("taxonomy")):
             record["spans"].append({"score": result.get("score"), **value, **_meta(result)})
-            if is_checked:  # An accepted suggestion keeps its score in the export.
-                record["spans"][-1]["score"] = None
             regions[str(result.get("id"))] = record["spans"][-1]
         elif "start" in value and (region := regions.get(str(result.get("id")))):
             # A control with perRegion="true" describes the labelled span of the same id.
