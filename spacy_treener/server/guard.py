@@ -107,7 +107,7 @@ class Guard:
                     check(size)
             if message.get("more_body") or message["type"] != "http.request":
                 raise HTTPException(408, f"The body did not arrive in {_BODY_SECONDS} seconds.")
-            if "json" not in headers.get(b"content-type", ""):
+            if size and "json" not in headers.get(b"content-type", ""):
                 raise HTTPException(415, "Send JSON, with Content-Type: application/json.")
             await self._app(scope, whole, send)
         finally:

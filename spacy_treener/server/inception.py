@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from fastapi import APIRouter
-from pydantic import BaseModel, Field
+from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
 from ..errors import Losses, TreenerError
@@ -19,19 +19,19 @@ from ..formats.words import on_characters
 from ..jobs.learning.store import digest, safe_name
 from ..trees.document import Document, align
 from ..trees.nodes import Node, nest, preorder
-from .service import Service, Settings, check_size, source_of
+from .service import Body, Service, Settings, check_size, source_of
 
 _NAME = r"^[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$"
 #: What the reader had put in the place of XML 1.1's references to control characters.
 _CONTROLS = {stand_in: f"&#{code};" for stand_in, code in cas_xmi._RESTORED.items()}
 
 
-class Range(BaseModel):
+class Range(Body):
     begin: int
     end: int
 
 
-class Metadata(BaseModel):
+class Metadata(Body):
     layer: str = Field(pattern=_NAME, examples=[layers.NAMED_ENTITY])
     feature: str = Field(pattern=_NAME, examples=["value"])
     projectId: int | str
@@ -45,19 +45,19 @@ class Metadata(BaseModel):
         return f"inception-{safe_name(self.projectId)}-{digest((self.layer, self.feature))[:6]}"
 
 
-class Xmi(BaseModel):
+class Xmi(Body):
     xmi: str
     documentId: int | str = 0
     userId: str | None = None
 
 
-class Predict(BaseModel):
+class Predict(Body):
     typeSystem: str
     metadata: Metadata
     document: Xmi
 
 
-class Train(BaseModel):
+class Train(Body):
     typeSystem: str
     metadata: Metadata
     documents: list[Xmi]

@@ -3,12 +3,11 @@
 import json
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from fastapi import APIRouter, Response
-from pydantic import BaseModel, Field
+from pydantic import AwareDatetime, Field, Strict
 from starlette.concurrency import run_in_threadpool
 
 from ..errors import Losses, TreenerError
@@ -20,32 +19,32 @@ from ..jobs.learning.store import MODEL_LABELS, safe_name
 from ..trees.attributes import moved
 from ..trees.document import Document
 from ..trees.nodes import Node, nest
-from .service import Service, Settings, check_size, source_of
+from .service import Body, Service, Settings, check_size, source_of
 
 Id = int | str
 
 
-class Task(BaseModel):
+class Task(Body):
     id: Id = 0
     data: dict[str, Any] = {}
 
 
-class Setup(BaseModel):
+class Setup(Body):
     """The request also holds the owner's token, which is not read."""
 
     project: Id = ""
     label_config: str | None = Field(None, alias="schema")
 
 
-class Predict(BaseModel):
+class Predict(Body):
     tasks: list[Task]
     project: Id = ""
     label_config: str | None = None
 
 
-class Project(BaseModel):
+class Project(Body):
     id: Id
-    created_at: datetime | None = None
+    created_at: Annotated[AwareDatetime, Strict(False)] | None = None
     label_config: str | None = None
 
     @property
@@ -54,13 +53,13 @@ class Project(BaseModel):
         return f"{self.id}.{int(self.created_at.timestamp()) if self.created_at else ''}"
 
 
-class Annotation(BaseModel):
+class Annotation(Body):
     id: Id
     result: list[dict[str, Any]] | None = None
     was_cancelled: bool = False
 
 
-class Event(BaseModel):
+class Event(Body):
     action: str
     project: Project | None = None
     task: Task | list[Task] | None = None

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
+from pydantic import BaseModel, ConfigDict
 from starlette.exceptions import HTTPException
 
 from ..errors import Losses, TreenerError
@@ -28,6 +29,10 @@ from ..util.scores import Threshold
 from .batching import BATCH_CHARACTERS, Batcher
 
 MAX_TEXTS, MAX_CHARACTERS = 100_000, 1_000_000
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(strict=True)
 
 
 class Settings(NamedTuple):

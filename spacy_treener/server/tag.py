@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from fastapi import HTTPException, Response
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
 from starlette.concurrency import run_in_threadpool
 
 from ..errors import Losses, TreenerError
@@ -16,7 +16,7 @@ from ..formats.records import reading as records
 from ..jobs.tagging import as_text
 from ..trees.document import Document
 from ..trees.nodes import Node, nest
-from .service import Service, Settings, source_of
+from .service import Body, Service, Settings, source_of
 
 _TEXT = [name for name, own in catalog.FORMATS.items() if own.write and not own.on_path]
 _JSON = {name for name in _TEXT if catalog.FORMATS[name].read is records.read}
@@ -26,18 +26,17 @@ _SHORT = 2000
 Probability = Annotated[float, Field(ge=0, le=1)]
 
 
-class Span(BaseModel):
+class Span(Body):
     """Offsets count characters, as Python does."""
 
-    model_config = ConfigDict(strict=True)
     start: int = Field(ge=0)
     end: int = Field(ge=1)
     label: str = Field(min_length=1)
     ref: str | None = None
 
 
-class TagRequest(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True)
+class TagRequest(Body):
+    model_config = ConfigDict(extra="forbid")
     texts: list[str | dict[str, Any]] = Field(
         description="Strings, or records as in JSON Lines, whose id and fields are kept.",
         examples=[["M. Nicolas Sarkozy, maire de Neuilly"]],
@@ -53,7 +52,7 @@ class TagRequest(BaseModel):
     project: str | None = Field(None, description="A project that /health lists, for its model.")
 
 
-class TagResponse(BaseModel):
+class TagResponse(Body):
     documents: list[dict[str, Any]] = Field([], description="For a format of JSON records.")
     output: str = Field("", description="For any other format, what its file would hold.")
     notes: list[str] = Field([], description="What was dropped, moved or replaced, if anything.")
