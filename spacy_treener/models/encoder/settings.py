@@ -20,8 +20,9 @@ class EncoderSettings:
         context: How many of those pieces, on each side, are only context.
         scorers: How many span scorers are trained and averaged.
         epochs: The span scorers' passes over the training set.
-        min_steps: A small corpus gets more passes, up to 50, to make this many updates. It
-            always makes a quarter of them. With `from_model` or `also`, a third as many are enough.
+        min_steps: A small corpus gets more passes, to make this many updates. A very small one
+            stops after 50 passes or a quarter of these updates, whichever is more. With
+            `from_model` or `also`, about a third as many are made.
         learn_rate: The span scorers' peak learning rate.
         dropout: The span scorers' dropout.
         fine_tune_epochs: The passes over the training set with `fine_tune`.

@@ -1,7 +1,7 @@
 """Gradient descent on the span scorer, over cached vectors or together with the encoder."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -32,7 +32,7 @@ class Task(NamedTuple):
 def descend(
     tasks: Sequence[Task],
     counts: Sequence[int],
-    rates: Mapping[Any, float],
+    rates: Mapping[nn.Module, float],
     random: np.random.Generator,
     title: str,
 ) -> None:

@@ -122,19 +122,17 @@ class Trainer:
             Task([], Objective(*corpus), cached(table, own, self._device))
             for corpus, own in zip(corpora, rows)
         ]
+        width = table.shape[1] // layers
         for scorer in known:
-            body = Network(
-                corpora[0].labels, layers, table.shape[1] // layers, self.settings.dropout
-            )
+            body = Network(corpora[0].labels, layers, width, self.settings.dropout)
             if scorer:
                 body.take_body(scorer)
             else:
                 body.standardise(table[every[:: -(-len(every) // _SAMPLE)]])
             body.to(self._device)
             for task, (_, labels) in zip(tasks, corpora):
-                task.networks.append(
-                    network := body if task is tasks[0] else body.for_labels(labels)
-                )
+                network = body if task is tasks[0] else body.for_labels(labels)
+                task.networks.append(network)
                 if scorer and self.resumes:
                     network.resume(scorer)
                 elif scorer:
@@ -147,15 +145,13 @@ class Trainer:
 
     def _fine_tune(self, name: str, task: Task, texts: Sequence[Pieces]) -> VectorCache:
         """Train the encoder under trained scorers, as random ones would spoil its features."""
-        settings, epoch, bounds = (
-            self.settings,
-            task.objective.steps_per_epoch,
-            task.objective.bounds,
-        )
+        settings = self.settings
+        epoch, bounds = task.objective.steps_per_epoch, task.objective.bounds
         pretrained = Pretrained(name, settings).to(self._device)
         # The embeddings stay frozen: most pieces are never seen.
         pretrained.model.get_input_embeddings().requires_grad_(False)
-        gentle = dict.fromkeys(task.networks, _GENTLER * settings.learn_rate)
+        rate = _GENTLER * settings.learn_rate
+        gentle: dict[nn.Module, float] = dict.fromkeys(task.networks, rate)
         rates = {**gentle, pretrained: settings.fine_tune_rate}
         task = task._replace(vectors=computed(pretrained, texts, bounds, self._device))
         descend([task], [settings.fine_tune_epochs * epoch], rates, self._random, "Fine-tuning")
