@@ -25,6 +25,8 @@ from .candidates import FILLER, ROLES, find_candidates, summed, token_scores, wi
 #: candidate with poor token scores.
 _TRAINING = TreePruning(min_token_score=-5.0, min_span_score=-np.inf)
 _REQUIRED = 25.0  # added to the score of a node that the user requires
+#: The weight of the lengths that a model leaves to the PCFG. No candidate has them.
+NEVER = -1e4
 
 
 def label_parts(nesting: Nesting, role: str) -> list[list[Part]]:
@@ -109,6 +111,11 @@ def score_chart(
     given = local._replace(score=whole), bounds, cuts, fillers.spans
     chart = layout.nesting.parse(*given, layout.rules, uncrossable, pruning.chart_width)
     return Scored(chart, local, whole, marked, fillers, phrase)
+
+
+def longest_of(length: np.ndarray) -> float:
+    """The most words in a node that a model with these length weights can propose."""
+    return length.shape[1] - 1 if length[0, -1] < NEVER / 2 else np.inf
 
 
 @dataclass

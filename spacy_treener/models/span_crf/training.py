@@ -23,12 +23,15 @@ from ..features.tokens import in_blocks
 from ..nesting import Nesting, parameters_of
 from .candidates import ROLES
 from .gradient import Gold, gradient
-from .model import Layout, Scored, SpanCrf, label_parts, score_chart
+from .model import NEVER, Layout, Scored, SpanCrf, label_parts, longest_of, score_chart
 from .targets import CERTAIN, places_of
 
 #: Tokens per step. A step has a fixed cost, so a large corpus takes longer ones.
-_SHORTEST_STEP, _LONGEST_STEP, _STEPS = 120, 300, 1000
+_SHORTEST_STEP, _LONGEST_STEP, _STEPS = 120, 300, 500
 _WIDEST = 40
+#: Beside the PCFG, longer nodes are left to it. A node's score is a sum over its words, so on a
+#: long one each step overshoots, and dropout's noise outweighs the evidence at its edges.
+_LONGEST = 24
 #: Gold nodes must win by this much (softmax-margin). Without it, recall on new text is low.
 _MARGIN = 3.0
 _PLAUSIBLE, _EPOCHS_AVERAGED = 0.15, 4
@@ -53,7 +56,7 @@ class SpanCrfSchedule(Schedule):
             after they have been counted in the training trees.
     """
 
-    max_epochs: int = 24
+    max_epochs: int = 18
     max_tokens: int = 4_500_000
     patience: int = 3
     learn_rate: float = 0.12
@@ -73,10 +76,11 @@ def train_span_crf(
     schedule: SpanCrfSchedule,
     seed: int,
     start: SpanCrf | None = None,
+    has_pcfg: bool = False,
 ) -> Trained[SpanCrf]:
     random, batches = np.random.default_rng([seed, 1]), _steps(data)
     schedule = schedule.within(schedule.max_tokens, data.epoch)
-    trainee = _Trainee(nesting, extractor, data, batches, schedule, random, start)
+    trainee = _Trainee(nesting, extractor, data, batches, schedule, random, start, has_pcfg)
     dev_score = None if dev is None else partial(_f_on, dev, extractor)
     return run(title, trainee, batches, schedule, random, dev_score)
 
@@ -158,11 +162,12 @@ class _Trainee:
         schedule: Schedule,
         random: np.random.Generator,
         start: SpanCrf | None,
+        has_pcfg: bool = False,
     ) -> None:
         self.data, self.schedule, self.random = data, schedule, random
         self.tokens = self._learner(nesting, ROLES, start.token_weights if start else None)
         self.spans = self._learner(nesting, ["span"], start.span_weights if start else None)
-        length, rules = _first_weights(nesting, data, start)
+        length, rules = _first_weights(nesting, data, start, has_pcfg)
         self.length = DenseLearner(length, schedule.learn_rate)
         self.rules = DenseLearner(rules, schedule.learn_rate)
         parts = self.tokens.parts, self.spans.parts
@@ -171,7 +176,8 @@ class _Trainee:
         self.span_rarity = Rarity(len(data.tokens), self.spans.index.size)
         self.active = self.tokens.add_blocks(extractor.key_blocks(data.tokens))
         self.token_rarity.note(self.active, np.arange(len(data.tokens)))
-        every = preorder([*data.nodes, *data.supervision.doubts])
+        every, longest = [*data.nodes, *data.supervision.doubts], longest_of(length)
+        every = preorder([node for node in every if node.end - node.start <= longest])
         starts = np.array([node.start for node in every])
         self.prices = None if data.supervision.omitted is None else np.full(3, _FIRST_PRICE)
         self.gold = {}
@@ -238,16 +244,18 @@ class _Trainee:
 
 
 def _first_weights(
-    nesting: Nesting, data: Dataset, start: SpanCrf | None
+    nesting: Nesting, data: Dataset, start: SpanCrf | None, has_pcfg: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Lengths start at their log frequency, so that candidates are few from the first step."""
     lengths = np.array([node.end - node.start for node in data.nodes] or [1])
-    width = int(np.clip(np.percentile(lengths, 99.7), 4, _WIDEST))
+    width = _LONGEST if has_pcfg else int(np.clip(np.percentile(lengths, 99.7), 4, _WIDEST))
     width = start.length.shape[1] - 1 if start else width
     counts = np.full((len(nesting.labels), width + 1), 0.5)
     for node in data.nodes:
         counts[nesting.numbers[node.label], min(node.end - node.start - 1, width)] += 1
     length = np.log(counts / (len(data.tokens) + counts))
+    if has_pcfg:
+        length[:, -1] = NEVER
     rules = np.zeros(len(nesting.parameters))
     if start is not None:
         # Further examples are too few to say how frequent a new label is.
