@@ -62,7 +62,7 @@ class CrfSchedule(Schedule):
     incremental: bool = False
     c1: float = 0.05
     c2: float = 0.05
-    max_iterations: int = 100
+    max_iterations: int = 50
     gate: bool = False
 
     def __post_init__(self) -> None:
