@@ -1,9 +1,9 @@
 """Whether the scores of a small corpus can be believed.
 
-Each preset is trained on 2,000 words with no dev set, and tags the test set. The figures are means
-of three samples, which are whole texts but for the last. "Without" is `accurate` with its
-cross-validation turned off. ECE is the expected calibration error of the predicted nodes, in ten
-bins. Seconds are the CPU time of `fit`.
+Each preset is trained on 2,000 words with no dev set, and tags the test set. A sample is whole
+texts, but for the last. `accurate` has the mean of three samples, with its cross-validation and
+without, and the other presets have the first sample. ECE is the expected calibration error of the
+predicted nodes, in ten bins. Seconds are the CPU time of `fit`.
 """
 
 import random
@@ -50,12 +50,12 @@ def measure(bench: Bench, case: str) -> dict:
     figures(bench, "accurate", sample(pool, 50, 0), test[:1])  # The kernels are loaded untimed.
     for seed in range(bench.size(3, 1)):
         train = sample(pool, bench.size(2000, 100), seed)
-        names = "accurate", *bench.size(OTHERS, OTHERS[:1])
+        names = "accurate", *(() if seed else bench.size(OTHERS, OTHERS[:1]))
         runs.append({name: figures(bench, name, train, test) for name in names})
         with patch.object(procedure, "_FEWEST_IN_FOLDS", float("inf")):
             runs[-1]["without"] = figures(bench, "accurate", train, test)
     return {
-        name: {key: mean(run[name][key] for run in runs) for key in own}
+        name: {key: mean(run[name][key] for run in runs if name in run) for key in own}
         for name, own in runs[0].items()
     }
 
