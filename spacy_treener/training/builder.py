@@ -60,7 +60,7 @@ class BuilderEstimator(Estimator):
         if extractor:
             data = builder.nesting, extractor, fold.with_caseless_copy(train, extractor), dev
             schedule, known = fold.schedule(self.schedule), start and start.span_crf
-            fitted = train_span_crf(self.name, *data, schedule, self.seed, known)
+            fitted = train_span_crf(self.name, *data, schedule, self.seed, known, self.has_crf)
             builder.span_crf, builder.extractor, epochs = fitted.model, extractor, fitted.epochs
         if start is not None:
             builder.stackings = start.stackings

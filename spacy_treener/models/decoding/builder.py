@@ -20,9 +20,10 @@ from ..features.extractor import Extractor
 from ..features.view import View
 from ..nesting import Nesting
 from ..pcfg.model import Pcfg
-from ..span_crf.model import SpanCrf
+from ..span_crf.model import SpanCrf, longest_of
 from .advice import advised
 from .inputs import DecoderInput
+from .long_nodes import with_long_nodes
 from .parsing import pcfg_chart, pcfg_nodes
 from .regions import regions
 from .segments import chart_segments
@@ -68,6 +69,9 @@ class Builder:
             found[PCFG] = found[SPAN_CRF]  # Without the CRF's lattice, the PCFG has little to add.
         elif PCFG in names:
             found[PCFG] = pcfg_nodes(self.pcfg, batch, decoding, best_only=False)
+            if self.span_crf and SPAN_CRF in found:
+                longest = longest_of(self.span_crf.length)
+                found = with_long_nodes(found, longest, self.pcfg, batch, decoding)
         return found
 
     def calibrated(self, batch: DecoderInput, decoding: Decoding) -> Spans:

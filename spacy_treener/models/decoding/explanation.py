@@ -18,7 +18,7 @@ from ..nesting import parameters_of
 from ..pcfg.counting import Name, terminal_name
 from ..pcfg.model import Pcfg
 from ..span_crf.candidates import FILLER, FIRST, INSIDE, LAST, ROLES
-from ..span_crf.model import SpanCrf
+from ..span_crf.model import SpanCrf, longest_of
 from .builder import Builder
 
 _NESTING = {
@@ -173,7 +173,7 @@ def _chart_terms(
     """The terms of the node's score in the chart, where leaving the node out scores 0."""
     start, end, name, _ = nodes[index]
     label, layout = chart.nesting.numbers.get(name), chart.layout
-    if label is None:
+    if label is None or end - start > longest_of(chart.length):
         return
     children = [node for node, parent in zip(nodes, parents(nodes)) if parent == index]
     fillers = set(range(start, end) if children else ())
