@@ -209,7 +209,8 @@ def python() -> Iterator[str]:
         for own in listed:
             yield from described(own, own.__name__)
     yield from ("## Methods of the components", "### All components")
-    shared = members(base := resolve_name("spacy_treener.pipeline.component.Component"))
+    base = resolve_name("spacy_treener.pipeline.component.Component")
+    shared = members(base.__base__) | members(base)
     for name, member in shared.items():
         yield from described(member, name, 4)
     yield "### Single components"
