@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +20,7 @@ from ..formats.source import Source
 from ..jobs.executors import _pool
 from ..jobs.learning.corrections import CorrectedWorker, learners
 from ..jobs.learning.projects import Projects
-from ..jobs.learning.training import Origin
+from ..jobs.learning.training import Origin, shared
 from ..jobs.tagging import tagged_for
 from ..trees.document import Document
 from ..util.batches import batched
@@ -60,16 +60,8 @@ def check_size(documents: list[Document]) -> None:
         raise HTTPException(413, f"A text has over {MAX_CHARACTERS:,} characters. Split it.")
 
 
-@cache
-def _loaded(origin: Origin) -> CorrectedWorker:
-    """This process's copy of MODEL, which takes no corrections. A forked process inherits it."""
-    worker = CorrectedWorker(origin.load())
-    worker.tag([Document("Mr. John Smith, Paris,\n1 May 1900.")])  # It loads the kernels.
-    return worker
-
-
 def _tag(worker: CorrectedWorker | Origin, settings: Settings, documents: list[Document]) -> Any:
-    worker, losses = _loaded(worker) if isinstance(worker, Origin) else worker, Losses()
+    worker, losses = shared(worker) if isinstance(worker, Origin) else worker, Losses()
     worker.check_threshold(settings.threshold)
     given = {"threshold": settings.threshold, "keep": settings.keep}
     is_table = settings.format == "table"
@@ -81,10 +73,8 @@ def _tag(worker: CorrectedWorker | Origin, settings: Settings, documents: list[D
 
 class Service:
     def __init__(self, origin: Origin, workers: int, folder: Path | None) -> None:
-        self._origin, self.worker = origin, _loaded(origin)
-        nlp = self.worker.nlp
-        version = self.worker.options["model_version"]
-        self._version = f"treener-{origin.model}" if origin.is_preset else version
+        self._origin, self.worker = origin, shared(origin)
+        nlp, self._version = self.worker.nlp, self.worker.options["model_version"]
         pipes = learners(nlp)[-1:] or [pipe for _, pipe in nlp.pipeline]
         self.labels = sorted({label for pipe in pipes for label in getattr(pipe, "labels", ())})
         self._workers, self._folder = workers, folder
@@ -104,7 +94,7 @@ class Service:
                     stack.enter_context(FileLock(folder / ".lock", timeout=0))
                 except Timeout:
                     raise TreenerError(f"Another server learns in {folder}. Stop it.") from None
-                self.projects = Projects(folder, self._origin, self._version)
+                self.projects = Projects(folder, self._origin)
                 stack.callback(self.projects.close)
             yield self
 

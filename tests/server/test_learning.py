@@ -39,17 +39,20 @@ def trained(client, texts):
 @pytest.mark.parametrize(
     "start", ["accurate", *SAVED], ids=lambda own: getattr(own, "name", "none")
 )
-def test_a_correction_shows_at_once_with_any_model(start, tmp_path, monkeypatch):
+def test_a_correction_shows_at_once_and_after_training_with_any_model(start, tmp_path, trains_here):
     if "transformer" in str(start):
         pytest.importorskip("onnxruntime")
-    monkeypatch.setattr(projects, "_PAUSE", 1000)
     with served(start, tmp_path) as client:
         before = suggested(client, LATER)
         annotate(client, 1, *MARK)
         assert ("AZ17", "mark") in suggested(client, LATER)
+        event(client, "START_TRAINING")
+        trained(client, 1)
+        assert ("AZ17", "mark") in suggested(client, "Il cite AZ17 encore à Paris.")
         annotate(client, 2, SARKOZY, [("Nicolas Sarkozy", "who"), ("Nicolas", "first")])
         assert suggested(client, SARKOZY) == [("Nicolas Sarkozy", "who"), ("Nicolas", "first")]
         event(client, "TASKS_DELETED", tasks=[{"id": 1}, {"id": 2}])
+        until(lambda: not any(status(client)[key] for key in ("trained_on", "training")))
         assert suggested(client, LATER) == before and status(client)["error"] is None
 
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Container, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from spacy.language import Language
@@ -70,8 +71,12 @@ class CorrectedWorker(Worker):
     def _models(self) -> list[tuple[Any, list[str]]]:
         return [(pipe._model, pipe._labels) for pipe in learners(self.nlp)]
 
-    def follow(self, annotations: Annotations) -> None:
-        """Learn the annotations that are new, and unlearn those that are no longer among them."""
+    def follow(self, annotations: Annotations, learned: Container[str], origin: Worker) -> None:
+        """Learn the annotations that are new, and unlearn those that are no longer among them.
+
+        The model may get right what it has `learned`, and still miss those names in another
+        sentence. So for those texts, it is the mistakes of its `origin` that count.
+        """
         while not self._states[-1].taken <= annotations.keys():
             self._states.pop()
         old = self._states[-1]
@@ -80,12 +85,16 @@ class CorrectedWorker(Worker):
         if not (new := _latest(annotations, annotations.keys() - old.taken, _MOST_CHARACTERS)):
             return
         state = _State(frozenset(annotations), *map(copy, old[1:]))  # type: ignore[arg-type]
-        guesses = super().tag([Document(own.text) for own in new])[0]
-        for gold, guess in zip(new, guesses):
-            _compare(state, gold, guess)
+        for is_learned, keys in groupby(new, learned.__contains__):
+            golds = [new[key] for key in keys]
+            guesses, _ = Worker.tag(
+                origin if is_learned else self, [Document(d.text) for d in golds]
+            )
+            for gold, guess in zip(golds, guesses):
+                _compare(state, gold, guess)
         # The last annotation is the likeliest to be edited, so the state before it is kept too.
         self._states[1:] = [old, state]
-        step(self.nlp, _latest(annotations, old.taken, _REHEARSED) + new)
+        step(self.nlp, list((_latest(annotations, old.taken, _REHEARSED) | new).values()))
         state.models[:] = self._models()
 
     def tag(self, documents: Sequence[Document], **options: Any) -> tuple[list[Document], int]:
@@ -96,13 +105,13 @@ class CorrectedWorker(Worker):
         return list(map(_around, documents, tagged)) if options.get("keep") else tagged, words
 
 
-def _latest(annotations: Annotations, among: Container[str], characters: int) -> list[Document]:
-    found: list[Document] = []
+def _latest(annotations: Annotations, among: Container[str], characters: int) -> Annotations:
+    found = {}
     for key, document in reversed(annotations.items()):
         if key in among and characters > 0:
-            found.insert(0, document)
+            found[key] = document
             characters -= len(document.text)
-    return found
+    return dict(reversed(found.items()))
 
 
 def _entities(document: Document) -> Iterator[tuple[str, list[Node]]]:

@@ -15,7 +15,7 @@ from ...util.progress import say
 from ..pipelines import load_pipeline
 from .corrections import CorrectedWorker
 from .store import Annotations, Store, digest, flush
-from .training import Origin, cause_of, train_apart
+from .training import Origin, cause_of, shared, train_apart
 
 #: A model is trained again once the annotated text has grown by this share, or by so many texts.
 _GROWTH, _MOST_WAITING = 0.2, 200
@@ -39,8 +39,9 @@ class _Trained(NamedTuple):
 
 
 class Project:
-    def __init__(self, folder: Path, origin: Origin, origin_version: str) -> None:
-        self.name, self._origin, self._origin_version = folder.name, origin, origin_version
+    def __init__(self, folder: Path, origin: Origin) -> None:
+        self.name, self._origin = folder.name, origin
+        self._origin_version = shared(origin).options["model_version"]
         self._store, self._storing = Store(folder), threading.Lock()
         self._annotations = self._store.newest()
         self._trained, self._worker = _Trained(), list[CorrectedWorker]()
@@ -52,7 +53,7 @@ class Project:
             self._trained = _Trained(number)
             try:
                 record = json.loads((saved[number] / _RECORD).read_bytes())
-                if record["origin"] == origin_version:
+                if record["origin"] == self._origin_version:
                     self._trained = _Trained(number, saved[number], dict.fromkeys(record["texts"]))
             except (OSError, ValueError, KeyError):
                 say(f"{saved[number]} is damaged, and will be trained again.")
@@ -113,8 +114,9 @@ class Project:
 
     def _correct(self, worker: CorrectedWorker, trained: _Trained, every: Annotations) -> None:
         known = set(list(trained.learned)[:-_RECENT])
+        wanted = {key: own for key, own in every.items() if key not in known}
         try:
-            worker.follow({key: own for key, own in every.items() if key not in known})
+            worker.follow(wanted, trained.learned, shared(self._origin))
         except Exception as error:  # Suggestions without the last correction are better than none.
             self._fail("A correction was not learned", error)
 
@@ -175,10 +177,10 @@ class Project:
 class Projects:
     """One thread trains them all, one after another."""
 
-    def __init__(self, folder: Path, origin: Origin, origin_version: str) -> None:
-        self._folder, self._origin = folder, (origin, origin_version)
+    def __init__(self, folder: Path, origin: Origin) -> None:
+        self._folder, self._origin = folder, origin
         found = filter(Path.is_dir, sorted(path for own in _TOOLS for path in folder.glob(own)))
-        self.by_name = {path.name: Project(path, *self._origin) for path in found}
+        self.by_name = {path.name: Project(path, origin) for path in found}
         self._loaded: list[Project] = []
         self._lock, self._closed = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._keep_training, daemon=True)
@@ -189,7 +191,7 @@ class Projects:
         """A project's store. The name must be made of `safe_name`s."""
         with self._lock:
             if name not in self.by_name:
-                self.by_name = self.by_name | {name: Project(self._folder / name, *self._origin)}
+                self.by_name = self.by_name | {name: Project(self._folder / name, self._origin)}
         with self.by_name[name].changing() as store:
             yield store
 

@@ -6,6 +6,7 @@ import os
 import tempfile
 import traceback
 from collections.abc import Callable
+from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
 from threading import Event
@@ -27,7 +28,7 @@ from ..link import LINKER
 from ..pipelines import from_config, is_pipeline, load_pipeline, predict
 from ..presets import preset_names, preset_path
 from ..train import _forget_training_words, train
-from .corrections import examples, learners, step
+from .corrections import CorrectedWorker, examples, learners, step
 
 #: With fewer nodes in a held-out fifth, the choice of how to train would be left to chance.
 _FEWEST_NODES = 15
@@ -49,6 +50,16 @@ class Origin(NamedTuple):
         if self.is_preset:
             return from_config(Config({"nlp": {"lang": self.lang or "xx"}}))
         return load_pipeline(self.model, self.code)
+
+
+@cache
+def shared(origin: Origin) -> CorrectedWorker:
+    """This process's copy of the origin, which is never corrected. A forked process inherits it."""
+    worker = CorrectedWorker(origin.load())
+    if origin.is_preset:
+        worker.options["model_version"] = f"treener-{origin.model}"
+    worker.tag([Document("Mr. John Smith, Paris,\n1 May 1900.")])  # It loads the kernels.
+    return worker
 
 
 def cause_of(error: BaseException) -> str:
