@@ -24,7 +24,7 @@ from .settings import FeatureSettings, make_templates, span_templates
 from .sums import Plan, sum_weights
 from .templates import EDGE, Template, compile_templates, feature_keys, template_name
 from .tokens import Tokens
-from .view import View
+from .view import View, scripts_of
 from .words import WORD_ATTRIBUTES, hash_words, spell
 
 #: The attributes that are always computed, because clusters, document features and span features
@@ -97,7 +97,8 @@ class Extractor:
         if settings.clusters or raw:
             clusters["cluster"] = Clusters.of_text([tokens, *raw], seed)
         known = _listed(tokens, trees) if settings.gazetteer else None
-        templates = make_templates(_with_filled_groups(settings, docs), tags, clusters)
+        filled = _with_filled_groups(settings, docs)
+        templates = make_templates(filled, tags, clusters, view.by_character)
         return cls(settings, tags, clusters, known, templates=templates, view=view)
 
     def extended(self, docs: Sequence[Doc], trees: Sequence[Sequence[Node]]) -> "Extractor":
@@ -119,6 +120,9 @@ class Extractor:
         tokens = self.view.read(docs, **viewing)
         tokens.names = self._names
         hashes = hash_words(tokens.words, self._word_table)
+        if self.view.by_character:  # Japanese shows by its three scripts what others do by case.
+            for name in ("shape", "brief"):
+                hashes[:, self._word_names.index(name)] ^= scripts_of(tokens.words)
         spellings = hashes[:, : len(SPELLINGS)]
         classes = [clusters.of_words(spellings) for clusters in self._clusters.values()]
         tokens.by_word = np.hstack([hashes, *classes])

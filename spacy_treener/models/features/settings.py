@@ -24,7 +24,8 @@ class FeatureSettings:
             0 to 5. The word as written, its full shape and its spacing reach one word at most.
         affixes: The length of the longest prefix and suffix of the word, from 0 to 8. Its
             neighbours contribute their affixes of length 3.
-        bigrams: Whether to use pairs of words, triples of shapes, and a word beside a shape.
+        bigrams: Whether to use pairs of words, triples of shapes, and a word beside a shape. In
+            text without spaces, they include triples of characters, and reach one further.
         ocr: Whether to use features that survive misread letters. They are the word and its first
             five letters without case or accents, and its character trigrams.
         document: Whether to use the same word's case and neighbours elsewhere in the Doc.
@@ -74,7 +75,10 @@ def span_templates(settings: FeatureSettings) -> list[Template]:
 
 
 def make_templates(
-    settings: FeatureSettings, tags: Sequence[str], clusters: Iterable[str]
+    settings: FeatureSettings,
+    tags: Sequence[str],
+    clusters: Iterable[str],
+    by_character: bool = False,
 ) -> list[Template]:
     """The templates for a model that has these `tags` and these sources of word clusters."""
     templates: list[Template] = [()]
@@ -103,6 +107,12 @@ def make_templates(
         join(("brief", 0), ("lower", 1))
         join(("brief", -1), ("lower", 0))
         join(("lower", 0), ("brief", 1))
+    if settings.bigrams and by_character and wide:
+        # A word is several characters, so the context reaches further.
+        for at in range(-wide - 1, wide):
+            templates.append(tuple(("lower", at + step) for step in range(3)))
+        for at in (-wide - 1, wide + 1):
+            templates.extend([(("lower", at),), (("brief", at),)])
     if settings.ocr:
         add(wide, "stem")
         add(0, "folded", *(name for name in WORD_ATTRIBUTES if name.startswith("trigram")))

@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 
 from ...errors import TreenerError
 from ...trees.nodes import Node
-from ...util.scripts import HAN, HANGUL, HIRAGANA, UNSPACED
+from ...util.scripts import HAN, HANGUL, HIRAGANA, KATAKANA, UNSPACED
 from ...util.storage import State, checked
 from .casing import caseless, common_words
 from .spelling import LETTERS, LINE, NOTHING, PARAGRAPH, SPACED, is_unspaced, read_words
@@ -30,6 +30,7 @@ _GLUED_COMMAS = 0.2
 _UNSPACED, _CASED = 0.01, 0.2
 #: Several characters of such a script. In Thai, one with its marks can be five code points.
 _UNCUT = re.compile(f"[{HAN}{HIRAGANA}{HANGUL}]{{3}}|[{UNSPACED}]{{6}}").search
+_SCRIPT = re.compile(f"([{HAN}])|([{HIRAGANA}])|([{KATAKANA}])|([{UNSPACED}{HANGUL}])").match
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +159,12 @@ class View:
         common = None if state["common"] is None else checked(state["common"], np.uint32, (None,))
         splitter = state["splitter"] and Splitter.from_state(state["splitter"])
         return cls(**{**state, "common": common, "splitter": splitter})
+
+
+def scripts_of(words: Sequence[str]) -> np.ndarray:
+    """A number for each word's script, if that is one without spaces, and otherwise 0."""
+    found = (match.lastindex if match else 0 for match in map(_SCRIPT, words))
+    return np.fromiter(found, np.uint32, len(words)) << 8
 
 
 def _share(tokens: Tokens | HostTokens, test: Callable[[str], object]) -> float:
