@@ -8,6 +8,7 @@ import typer
 
 from ..errors import TreenerError
 from ..util.progress import say
+from ..wording import counted
 from . import options
 from .app import Model, app
 
@@ -85,19 +86,19 @@ def apply(
     else:
         tally = apply_to_file(job, input, output, n_process=n_process, **reading)
     if not piped:
-        units = f"{tally.rows:,} rows" if tally.rows else f"{tally.documents:,} documents"
-        done = f"{units} and {tally.words:,} words"
+        units = counted(tally.rows, "rows") if tally.rows else counted(tally.documents, "documents")
+        done = f"{units} and {counted(tally.words, 'words')}"
         say(f"Wrote {done} to {output} in {time.perf_counter() - started:.1f} s.")
     if tally.is_uncalibrated:
         say(f"In this model, {UNCALIBRATED}.")
     if tally.skipped:
-        say(f"  {tally.skipped:,} files skipped: an earlier run finished them")
+        say(f"  {counted(tally.skipped, 'files skipped: an earlier run finished them')}")
     for line in tally.losses.lines():
         say(f"  {line}")
     if tally.failed:
         raise TreenerError(
-            f"{len(tally.failed):,} files were not tagged, as said above. "
-            "Mend them and run this again: the finished files are skipped."
+            f"{counted(len(tally.failed), 'files were not tagged')}, as said above. "
+            "After mending, run this again: the finished files are skipped."
         )
 
 

@@ -8,6 +8,7 @@ import typer
 
 from ..errors import Losses, TreenerError
 from ..util.progress import say
+from ..wording import counted
 from . import options
 from .app import app
 
@@ -64,6 +65,6 @@ def audit(
             file.writelines(audit_page(f"Audit of {gold.name}", listed, len(found)))
         else:
             write_rows(rows(listed), COLUMNS, file)
-    say(f"Wrote {len(listed):,} of {len(found):,} possible errors to {output}.")
+    say(f"Wrote {len(listed):,} of {counted(len(found), 'possible errors')} to {output}.")
     for kind, count in Counter(own.kind for own in listed).most_common():
         say(f"  {count:,} {kind}")

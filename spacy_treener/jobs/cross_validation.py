@@ -9,6 +9,7 @@ from ..evaluation import score
 from ..training.procedure import quiet
 from ..trees.document import Document
 from ..util.progress import say
+from ..wording import counted
 from .configs import config_mistakes, configured
 from .corpora import Corpus, gold_in
 from .fit import fit
@@ -110,5 +111,5 @@ def in_folds(
         gold += texts
         predicted += tagged
         by_fold.append(score(texts, tagged, label_parts=label_parts)["f"])
-        say(f"  F {100 * by_fold[-1]:.2f} on {len(texts):,} texts")
+        say(f"  F {100 * by_fold[-1]:.2f} on {counted(len(texts), 'texts')}")
     return found

@@ -16,6 +16,7 @@ from ..util.files import replacing
 from ..util.maths import log_odds, sigmoid
 from ..util.parallel import in_order
 from ..util.progress import progress, say
+from ..wording import counted
 from .executors import processes
 from .tagging import Job, unload, worker
 from .worker import batches
@@ -51,7 +52,7 @@ def labelled(
         finally:  # The student needs the teacher's memory.
             unload()
     if any(were_there):
-        say(f"  {sum(were_there):,} of {count:,} batches were labelled by an earlier run")
+        say(f"  An earlier run labelled {sum(were_there):,} of {counted(count, 'batches')}")
     return list(files)
 
 

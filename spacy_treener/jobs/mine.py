@@ -18,6 +18,7 @@ from ..training.examples import annotate
 from ..trees.document import Document
 from ..util.files import replacing
 from ..util.progress import progress, say
+from ..wording import counted
 from .corpora import gold_in
 from .pipelines import load_pipeline
 from .presets import preset_path
@@ -62,7 +63,7 @@ def mine_corpus(
     with replacing(output) as fresh, fresh.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(write_rules(rules))
     advice = "" if rules else ": lower --min-support or --min-confidence to find some"
-    say(f"Wrote {len(rules):,} rules to {output}{advice}")
+    say(f"Wrote {counted(len(rules), 'rules')} to {output}{advice}")
 
 
 def _blank(lang: str, documents: Sequence[Document], losses: Losses) -> Language:

@@ -12,6 +12,7 @@ from ..models.rules.written.cascade import Cascade
 from ..trees.nodes import Node
 from ..util.progress import say
 from ..util.settings import require
+from ..wording import counted
 from .component import Component
 from .rule_files import load_cascade
 from .writing import Predictions
@@ -78,8 +79,9 @@ class TreeRuler(Component):
         self._model = cascade = load_cascade(rules, lexicons)
         self._labels = cascade.labels
         say(
-            f"{self.name}: {sum(map(len, cascade.stages)):,} rules in {len(cascade.stages)} "
-            f"stages, {len(cascade.lexicon.entries):,} lexicon entries"
+            f"{self.name}: {counted(sum(map(len, cascade.stages)), 'rules')} in "
+            f"{counted(len(cascade.stages), 'stages')}, "
+            f"{counted(len(cascade.lexicon.entries), 'lexicon entries')}"
         )
 
     def update(

@@ -12,6 +12,7 @@ from ..models.rules.mined.patterns import Patterns
 from ..models.rules.mined.proposals import Proposer
 from ..trees.nodes import Node
 from ..util.progress import say
+from ..wording import counted
 from .examples import Annotated, by_doc
 from .features import Features
 from .procedure import Estimator, Fold
@@ -27,7 +28,7 @@ class ProposerEstimator(Estimator):
         data, docs = fold.datasets(None)[0], fold.train.docs
         items = read_items(docs, data.tokens, available_kinds(docs), self.lexicon_key)
         proposer = Proposer.fit(data.tokens, items, data.nodes, self.mining)
-        say(f"{self.name}: mined {len(proposer.patterns.rules):,} rules")
+        say(f"{self.name}: mined {counted(len(proposer.patterns.rules), 'rules')}")
         return Trained(proposer, 0)
 
 
@@ -67,6 +68,6 @@ class MarkerEstimator(Estimator):
         docs = fold.train.docs
         items = read_items(docs, data.tokens, available_kinds(docs), self.lexicon_key)
         rules = mine(items, data.nodes, self.mining)
-        say(f"{self.name}: mined {len(rules):,} rules")
+        say(f"{self.name}: mined {counted(len(rules), 'rules')}")
         earlier = fold.start.clues.patterns.rules if fold.start else []
         return Patterns(list({rule.items: rule for rule in [*earlier, *rules]}.values()))

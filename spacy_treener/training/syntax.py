@@ -24,6 +24,7 @@ from ..trees.document import char_nodes
 from ..trees.nodes import Node, preorder
 from ..trees.representations import get_representation
 from ..util.progress import say
+from ..wording import counted
 from .builder import CRF, BuilderEstimator
 from .examples import Annotated, by_doc, on_predicted_text, on_tokens
 from .features import Features
@@ -58,7 +59,7 @@ class JointEstimator(Estimator):
                 "max_length, and check that each sentence, not each text, has a tree."
             )
         if not fold.update:
-            say(f"{self.name}: {len(trees):,} syntax trees")
+            say(f"{self.name}: {counted(len(trees), 'syntax trees')}")
         for line in losses.lines():
             say(f"{self.name}:   {line}")
         if start is not None and not trees:

@@ -46,7 +46,7 @@ def test_an_interrupted_run_keeps_its_labels_and_needs_no_gold(model, files, mon
         distill(model, files / "raw.txt", files / "student", n_process=2)
     assert "earlier run" not in capsys.readouterr().err
     scores = distill(model, files / "raw.txt", files / "student", dev=DEMO / "dev.xml")
-    assert "1 of 1 batches were labelled by an earlier run" in capsys.readouterr().err
+    assert "An earlier run labelled 1 of 1 batch" in capsys.readouterr().err
     assert scores["student"] > scores["teacher"] - 0.06
 
 

@@ -92,7 +92,7 @@ def test_a_folder_is_tagged_file_by_file_under_the_same_names(treener, model, ac
     for name, content in files.items():
         save(f"in/{name}", content)
     options = ["--map", "pers.*=persName", "--map", "name.last=surname"]
-    with pytest.raises(TreenerError, match="1 files were not tagged"):
+    with pytest.raises(TreenerError, match="1 file was not tagged"):
         treener("apply", model, "in", "out", *options)
     assert not Path("out/d.xml").exists()
     assert spans("out/a.xml") == spans("out/page/b.xml")

@@ -61,7 +61,7 @@ def test_the_shards_together_are_the_single_output(treener, model, folder):
 
 def test_a_bad_file_is_reported_and_a_rerun_does_only_what_is_left(treener, model, folder):
     (folder / "1.pdf").write_bytes(b"%PDF-1.4")
-    with pytest.raises(TreenerError, match="1 files were not tagged"):
+    with pytest.raises(TreenerError, match="1 file was not tagged"):
         treener("apply", model, folder, "out")
     assert len(list(Path("out").rglob("*.jsonl"))) == 12
     (folder / "1.pdf").write_text(SARKOZY)
@@ -187,7 +187,7 @@ def test_a_cluster_that_loses_a_worker_writes_what_one_process_does(treener, mod
         killer = threading.Thread(target=kill_midway, daemon=True)
         killer.start()
         arguments = ["apply", "model", folder, "out", "--code=stall.py", "--scheduler", address]
-        with pytest.raises(TreenerError, match="1 files were not tagged"):
+        with pytest.raises(TreenerError, match="1 file was not tagged"):
             treener(*arguments)
         killer.join()
         assert sorted(process.poll() is None for process in workers.values()) == [False, True]
