@@ -20,7 +20,7 @@ from spacy_treener.jobs.learning import projects
 
 GOLD = list(read(DEMO / "train.xml"))
 MARK, LATER = ("Voir la cote AZ17 ici.", [("AZ17", "mark")]), "Il cite AZ17 encore."
-SAVED = sorted(path.parent for path in (ROOT / "tests/saved/v5").glob("*/config.cfg"))
+SAVED = [ROOT / "tests/saved/v5" / name for name in ("linked", "transformer", "markers", "joint")]
 
 
 def files_in(folder):

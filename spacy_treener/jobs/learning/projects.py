@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ...errors import TreenerError
 from ...trees.document import Document
 from ...util.progress import say
+from ...wording import counted
 from ..pipelines import load_pipeline
 from .corrections import CorrectedWorker
 from .store import Annotations, Store, digest, flush
@@ -146,7 +147,7 @@ class Project:
                 path = self._store.folder / f".model.{number}"
                 trained = _Trained(number, path, dict.fromkeys(annotations))
                 worker = [self._next_model(annotations, trained, path, stop)]
-                say(f"{self.name}: trained model {number} on {len(annotations):,} texts")
+                say(f"{self.name}: trained model {number} on {counted(len(annotations), 'texts')}")
             with self._swapping:
                 self._trained, self._followed, self.error = trained, "", ""
                 self._worker = self._worker and worker

@@ -83,7 +83,9 @@ def train_apart(origin: Origin, documents: list[Document], folder: Path, stop: E
         while not receiver.poll(0.1):
             if stop.is_set():
                 raise TreenerError("The server was stopped. It trains again at its next start.")
-        if failure := receiver.recv():
+        failure = receiver.recv()
+        process.join(10)
+        if failure:
             raise TreenerError(failure)
     except EOFError:
         raise TreenerError("Its process was killed, perhaps for lack of memory.") from None
