@@ -10,6 +10,7 @@ from ..errors import Losses, TreenerError
 from ..trees.document import Document
 from ..trees.gold import is_unchecked
 from ..util.progress import progress, say
+from ..wording import counted
 from . import options
 from .app import app
 from .output import emit
@@ -65,7 +66,8 @@ def score(
     read = reader(strict, spans_key=spans_key, **reading)
     documents = read(gold, reading["format"])
     if guessed := sum(map(is_unchecked, documents)):  # Comparing two systems is a fair use.
-        say(f"{guessed:,} documents of {gold} hold a model's guesses: this is agreement with it.")
+        having = counted(guessed, "documents have")
+        say(f"In {gold}, {having} a model's guesses: this is agreement with it.")
     publish(
         f"{predicted.name} against {gold.name}",
         documents,

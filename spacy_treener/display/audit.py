@@ -6,6 +6,7 @@ from typing import Any
 from ..evaluation.audit import Finding
 from ..trees.document import Document
 from ..trees.nodes import Node, nest
+from ..wording import counted
 from .boxes import boxes
 from .markup import escape, one_line
 from .page import page
@@ -41,7 +42,8 @@ def audit_page(title: str, findings: Sequence[Finding], total: int) -> Iterator[
     """The pieces of one self-contained page, with the first `findings` of `total`."""
     shown = f"These are the first {len(findings):,} of" if len(findings) < total else "There are"
     heading = (
-        f"<h1>{escape(title)}</h1><p>{shown} {total:,} possible errors, the likeliest first. Each "
+        f"<h1>{escape(title)}</h1><p>{shown} {counted(total, 'possible errors')}, "
+        "the likeliest first. Each "
         "text was judged by a model that had not seen it, and that model makes errors too.</p>"
     )
     return page(title, [heading, *map(_section, range(1, total + 1), findings)], _STYLE)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ..trees.document import Document
+from ..wording import counted
 from .page import fragment
 
 #: A notebook keeps its output in its file, and a whole book's would freeze the page.
@@ -18,7 +19,7 @@ class View:
     root: str | None
 
     def __repr__(self) -> str:
-        return f"<{self.name} of {len(self.document.nodes):,} nodes>"
+        return f"<{self.name} of {counted(len(self.document.nodes), 'nodes')}>"
 
     def _repr_html_(self) -> str:
         html = fragment(beginning(self.document), self.name, self.root)

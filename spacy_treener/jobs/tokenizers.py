@@ -21,6 +21,7 @@ from ..pipeline.tokenizer import CHARACTER, NAME
 from ..training.examples import on_tokens
 from ..trees.document import Document
 from ..util.progress import say
+from ..wording import counted
 from .pipelines import from_config
 
 TOKENIZERS = ("language", "punctuation", "character")
@@ -42,8 +43,8 @@ def choose_tokenizer(
             break
     total, name, section, nlp, lost = min(trials, key=lambda trial: trial[0])
     clitics = [*section.get("prefixes", ()), *section.get("suffixes", ())]
-    cut = f" and cuts off {len(clitics):,} clitics" if clitics else ""
-    say(f"Using the {name} tokenizer, which loses {total:,} gold spans{cut}")
+    cut = f" and cuts off {counted(len(clitics), 'clitics')}" if clitics else ""
+    say(f"Using the {name} tokenizer, which loses {counted(total, 'gold spans')}{cut}")
     config["nlp"]["tokenizer"] = section
     if section["@tokenizers"] == RULE_BASED:  # So that the components leave this choice alone.
         config.setdefault("system", {}).setdefault(LIMIT, MOST_LOST)
