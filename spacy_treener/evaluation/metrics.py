@@ -1,6 +1,5 @@
 """Every figure that the scorer reports, counted over compared documents."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from ..errors import TreenerError
 from ..trees.document import Document, char_nodes
 from ..trees.nodes import Node
 from ..util.maths import f_score
-from ..util.scripts import UNSPACED
+from ..util.scripts import count_words
 from .comparison import Comparison, compare, matched
 from .significance import intervals, paired_test, sentence_counts
 from .slots import COSTS
@@ -20,7 +19,6 @@ from .slots import COSTS
 _LEVELS = ("outermost", "nested", "innermost")
 #: The classes of length, each with its fewest words.
 _LENGTHS = {"1-2": 0, "3-4": 3, "5-8": 5, "9+": 9}
-_WORD = re.compile(rf"[{UNSPACED}]|[^\s{UNSPACED}]+")
 _HIPE_COLUMNS = ("fine", "components", "nested")
 _HIPE_COMPONENT = "comp."
 
@@ -230,7 +228,7 @@ def _length_scores(comparisons: Sequence[Comparison]) -> dict[str, Any]:
     tallies = {name: _Tally() for name in _LENGTHS}
 
     def tally(text: str, node: Node) -> _Tally:
-        words = len(_WORD.findall(text, node.start, node.end))
+        words = count_words(text[node.start : node.end])
         return next(tallies[name] for name in reversed(_LENGTHS) if words >= _LENGTHS[name])
 
     for one in comparisons:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 from urllib.parse import unquote
@@ -22,11 +22,13 @@ from .source import note
 
 Range = tuple[int, int]
 _UNSPACED, _HANGUL = re.compile(f"[{UNSPACED}]").search, re.compile(f"[{HANGUL}]").search
+_composed = partial(unicodedata.normalize, "NFC")
 
 
 def is_glued(words: Sequence[str]) -> bool:
     """Whether these are the words of a script without spaces, or the characters of any text."""
-    if _UNSPACED(text := "".join(words)) and 3 * sum(map(bool, map(_UNSPACED, words))) > len(words):
+    text = _composed("".join(words))
+    if _UNSPACED(text) and 3 * sum(map(bool, map(_UNSPACED, words))) > len(words):
         return True
     return len(text) < 1.1 * len(words) and (" " in words or bool(_HANGUL(text)))
 
@@ -37,7 +39,7 @@ def spacing(words: Sequence[str], glued: bool = False) -> list[bool]:
         return [" " not in pair for pair in pairwise(words)]
     return [
         len(left + right) > 2 and (met := left[-1:] + right[:1]).isalnum() and not _UNSPACED(met)
-        for left, right in pairwise(words)
+        for left, right in pairwise(map(_composed, words))
     ]
 
 

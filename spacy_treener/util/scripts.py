@@ -1,5 +1,6 @@
 """The scripts in which white space does not mark the words. Each is the body of a regex class."""
 
+import re
 import unicodedata
 from functools import cache
 from itertools import groupby
@@ -16,6 +17,11 @@ _OTHERS = (
 UNSPACED = HAN + HIRAGANA + KATAKANA + _OTHERS
 #: Korean has spaces, but its particles and compounds put the edge of a name after any syllable.
 HANGUL = "\uac00-\ud7a3"
+
+
+def count_words(text: str) -> int:
+    """White space parts the words. In a script without it, each character counts as one."""
+    return len(re.findall(rf"[{UNSPACED}]|[^\s{UNSPACED}]+", text))
 
 
 @cache

@@ -178,6 +178,7 @@ def test_no_warning_follows_the_tokenizer_that_training_chose(tmp_path):
         ("买 O|i B-X|P I-X|o I-X|d I-X|两 O|个 O", "买iPod两个", "iPod"),
         ("彼 O|は O|New B-X|York I-X|へ O|2 O|回 O|行く O", "彼はNew Yorkへ2回行く", "New York"),
         ("달\tB-X|빛\tI-X| \tI-X|섬\tI-X|에\tO| \tO|가\tO", "달빛 섬에 가", "달빛 섬"),
+        ("\u1100\u1161 B-X|\u1102\u1161 O", "\u1100\u1161\u1102\u1161", "\u1100\u1161"),
         ("t O|o O|  O|R B-X|i I-X|o I-X", "to Rio", "Rio"),
         ("1\tไป\tO|2\t \tO|3\tเขาทอง\tB-X|4\tแล้ว\tO", "ไป เขาทองแล้ว", "เขาทอง"),
         ("우리는 O|은하동 B-X|간다 O", "우리는 은하동 간다", "은하동"),
