@@ -25,6 +25,7 @@ from ..trees.gold import gold_only
 from ..trees.nodes import Node
 from ..util.progress import say
 from ..util.settings import overridden, require
+from ..wording import counted
 from .component import Component
 from .lattices import FastPass, SourceGroup, unedited
 from .pcfg import TreeBuilder
@@ -178,7 +179,8 @@ class SpanEncoder(Component):
                 raise TreenerError(
                     f"{path} holds no entities that a person marked: see `treener inspect`."
                 )
-            say(f"{self.name}: also {nodes:,} nodes with {len(texts.labels)} labels, from {path}")
+            labels = counted(len(texts.labels), "labels")
+            say(f"{self.name}: also {counted(nodes, 'nodes')} with {labels}, from {path}")
             for line in losses.lines():
                 say(f"{self.name}:   {line}")
         return corpora
