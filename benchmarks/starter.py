@@ -1,8 +1,8 @@
 """The starter as it is, on corpora that it has not seen.
 
 Strict F on random passages of each test set. HIPE's labels are mapped to the starter's seven, and
-its others are left out. For CoNLL-2002, the starter's name, place and organisation stand for PER,
-LOC and ORG, only the outermost of those count, and MISC is left out.
+its others are left out. The flat corpora's people, places and organisations are compared with the
+outermost of the starter's, where a person is cut down to its name if it has one.
 """
 
 import os
@@ -20,11 +20,12 @@ from .harness import Bench, markdown, predicted, python, title
 from .harness.bench import VECTORS
 from .harness.timing import ROOT
 
-CASES = "hipe-fr", "hipe-de", "conll-es", "conll-nl"
+CASES = "hipe-fr", "hipe-de", "conll-es", "conll-nl", "japanese"
 NEEDS = "torch", "transformers"
 LABELS = "person", "name", "title", "function", "place", "organisation", "date"
 HIPE = ("pers.ind*", "comp.name", "comp.title", "comp.function", "loc.*", "org.*", "time.*")
-CONLL = {"PER": "name", "LOC": "place", "ORG": "organisation"}
+FLAT = {"PER": "person", "LOC": "place", "ORG": "organisation"}
+FLAT |= {"人名": "person", "地名": "place", "法人名": "organisation", "*組織名": "organisation"}
 #: The corpora that are dense with entities need fewer words of test text.
 _TEST_WORDS, _FEWER = 12_000, {"nerel": 6_000, "cnec": 6_000}
 sample = spacy.util.import_file("sampling", ROOT / "assets" / "sampling.py").sample
@@ -53,22 +54,26 @@ def _mapped(documents: list[Document], mapping: dict[str, str]) -> list[Document
     return list(relabel(documents, Losses(), keep=list(mapping), rename=renamed))
 
 
-def _outermost(document: Document) -> Document:
+def _flattened(document: Document) -> Document:
+    names = [node for node in document.nodes if node.label == "name"]
     nodes: list = []
     for node in document.nodes:
-        if not nodes or node.start >= nodes[-1].end:
+        if node.label == "person" and any(node.start <= own.start < node.end for own in names):
+            continue
+        node = node._replace(label="person") if node in names else node
+        if node.label in FLAT.values() and (not nodes or node.start >= nodes[-1].end):
             nodes.append(node)
     return replace(document, nodes=nodes)
 
 
 def measure(bench: Bench, case: str) -> dict:
-    is_flat = case.startswith("conll")
-    mapping = CONLL if is_flat else dict(zip(HIPE, LABELS))
+    is_flat = not case.startswith("hipe")
+    mapping = FLAT if is_flat else dict(zip(HIPE, LABELS))
     gold = _mapped(test_passages(bench, case), mapping)
     with patch.dict(os.environ, vectors(bench)):
         found = predicted(spacy.load(starter(bench)), gold)
     if is_flat:
-        found = list(map(_outermost, _mapped(found, {own: own for own in CONLL.values()})))
+        found = list(map(_flattened, found))
     scores = score(gold, found)
     by_label = {label: 100 * (own["f"] or 0) for label, own in scores["per_type"].items()}
     overall = {name: 100 * (scores[name] or 0) for name in "prf"}
