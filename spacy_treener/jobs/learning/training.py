@@ -6,6 +6,7 @@ import os
 import tempfile
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -19,6 +20,7 @@ from thinc.api import Config
 from ...errors import TreenerError
 from ...evaluation import score
 from ...formats import read, write
+from ...formats.order import StackingOrder
 from ...trees.document import Document
 from ...util.progress import logger
 from ...util.temporary import temporary_folder
@@ -73,7 +75,10 @@ def cause_of(error: BaseException) -> str:
 
 def train_apart(origin: Origin, documents: list[Document], folder: Path, stop: Event) -> None:
     """Train in another process, which saves the pipeline as `model` in an empty folder."""
-    write(documents, folder / "train.jsonl")
+    # Two labels on the same words come in the order of the clicks, so all texts decide the parent.
+    order = StackingOrder(lambda: (own.nodes for own in documents))
+    trees = (replace(own, nodes=list(order.arrange(own.nodes, listed=False))) for own in documents)
+    write(trees, folder / "train.jsonl")
     context = multiprocessing.get_context("spawn")  # The server has threads, so it must not fork.
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_run, args=(origin, folder, sender))
