@@ -16,6 +16,7 @@ from ..util.files import replacing
 from ..util.maths import log_odds, sigmoid
 from ..util.parallel import in_order
 from ..util.progress import progress, say
+from ..util.scripts import count_words
 from ..wording import counted
 from .executors import processes
 from .tagging import Job, unload, worker
@@ -36,7 +37,7 @@ def labelled(
         sizes = []
         for batch in batches(piece for document in raw for piece in _pieces(document.text)):
             spool.append(json.dumps([document.text for document in batch]) + "\n")
-            sizes.append(sum(len(document.text.split()) for document in batch))
+            sizes.append(sum(count_words(document.text) for document in batch))
         if not sizes:
             raise TreenerError("The raw text is empty, or holds only the annotated texts.")
         count = min(len(sizes), max(1, len(sizes) * most_words // sum(sizes)))
