@@ -16,6 +16,7 @@ from ..kernels.forest import best_items
 from ..models.features.dataset import Dataset
 from ..models.pcfg.model import Pcfg
 from ..pipeline.annotator import BATCH_TOKENS
+from ..pipeline.crf import ComponentTagger
 from ..pipeline.pcfg import TreeBuilder
 from ..pipeline.writing import Predictions
 from ..training.examples import annotate
@@ -41,8 +42,10 @@ def diagnose(
 ) -> dict[str, Any]:
     """Score each stage, on the model's tokens. With `n_best` 0, the n-best oracle is skipped."""
     pipe = tree_builder(nlp)
-    crf, builder = pipe._partner(), pipe._trained()
-    crf = crf if crf and crf.name in nlp.pipe_names else None
+    # The builder may since have been sourced into another pipeline, so it is not asked for its CRF.
+    taggers = (own for _, own in nlp.pipeline if isinstance(own, ComponentTagger))
+    crf = next((own for own in taggers if own.components_key == pipe.components_key), None)
+    builder = pipe._trained()
     later = nlp.pipe_names[nlp.pipe_names.index((crf or pipe).name) :]
     docs = list(nlp.pipe((nlp.tokenizer(document.text) for document in gold), disable=later))
     examples = [Example(doc, to_doc(d, nlp, pipe.spans_key)) for doc, d in zip(docs, gold)]

@@ -129,8 +129,9 @@ def test_hipe_output_lines_up_with_its_input(treener, model):
 
 
 def test_a_tree_builder_alone_takes_the_inputs_components(treener, cascade):
+    cascade.to_disk("cascade")
     nlp = blank()
-    nlp.add_pipe("treener_pcfg", source=cascade)
+    nlp.add_pipe("treener_pcfg", source=spacy.load("cascade"))
     nlp.to_disk("builder")
     given = [Node(0, 3, "name.first"), Node(4, 7, "name.last")]
     write([Document("abc def", groups={"components": given})], "in.jsonl")
