@@ -1,7 +1,7 @@
 """Run Schemathesis against a server that learns, on 127.0.0.1. It takes a few minutes.
 
 pip install schemathesis
-python .ci/check_openapi.py [SCHEMATHESIS]
+python .ci/check_openapi.py [SCHEMATHESIS [ITS OPTIONS]]
 """
 
 import re
@@ -16,7 +16,7 @@ MODEL = Path(__file__).resolve().parents[1] / "tests" / "saved" / "v5" / "linked
 CHECKS = ["--checks", "all", "--exclude-checks", "positive_data_acceptance"]
 
 
-def main(schemathesis="schemathesis"):
+def main(schemathesis="schemathesis", *options):
     with tempfile.TemporaryDirectory() as folder:
         serve = [sys.executable, "-m", "spacy_treener", "serve", MODEL, "--port", "0"]
         serve += ["--learn", Path(folder) / "learned"]
@@ -26,7 +26,7 @@ def main(schemathesis="schemathesis"):
                 url = next(filter(None, found))[0]
                 threading.Thread(target=server.stderr.read).start()
                 run = [schemathesis, "run", f"{url}/openapi.json", "--seed", "0", *CHECKS]
-                return subprocess.run(run, cwd=folder).returncode
+                return subprocess.run([*run, *options], cwd=folder).returncode
             finally:
                 server.terminate()
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 
 from fastapi import APIRouter, Response
-from pydantic import AwareDatetime, Field, Strict
+from pydantic import AwareDatetime, BeforeValidator, Field, Strict
 from starlette.concurrency import run_in_threadpool
 
 from ..errors import Losses, TreenerError
@@ -22,6 +22,10 @@ from ..trees.nodes import Node, nest
 from .service import Body, Service, Settings, check_size, source_of
 
 Id = int | str
+#: Left to itself, pydantic would take either no string or any number too.
+Time = Annotated[
+    AwareDatetime, Strict(False), BeforeValidator(lambda v: v if "T" in str(v) else "")
+]
 
 
 class Task(Body):
@@ -44,7 +48,7 @@ class Predict(Body):
 
 class Project(Body):
     id: Id
-    created_at: Annotated[AwareDatetime, Strict(False)] | None = None
+    created_at: Time | None = None
     label_config: str | None = None
 
     @property
