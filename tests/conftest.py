@@ -25,6 +25,17 @@ def cascade():
     return _trained({"decoder": "best-path"})
 
 
+@pytest.fixture(autouse=True)
+def _relinked(request):
+    """A component that a test has sourced from a shared pipeline returns to its neighbours."""
+    shared = [
+        request.getfixturevalue(n) for n in ("accurate", "cascade") if n in request.fixturenames
+    ]
+    yield
+    for nlp in shared:
+        nlp._link_components()
+
+
 def _trained(builder):
     nlp = blank()
     nlp.add_pipe("treener_crf", config={"trainer": "sparse", "training": {"max_epochs": 3}})
