@@ -7,6 +7,7 @@ import typer
 
 from ..errors import Losses, TreenerError
 from ..util.progress import progress, say
+from ..wording import counted
 from . import options
 from .app import app
 
@@ -109,6 +110,6 @@ def convert(
         written = {output: conversion.write_counted(documents, output, to, unwritten, **settings)}
     for path, (count, spans) in written.items():
         where = "standard output" if str(path) == "-" else path
-        say(f"Wrote {count:,} documents and {spans:,} spans to {where}.")
+        say(f"Wrote {counted(count, 'documents')} and {counted(spans, 'spans')} to {where}.")
     for line in [*lost.lines(), *unwritten.lines()]:
         say(f"  {line}")

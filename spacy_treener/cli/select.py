@@ -7,6 +7,7 @@ import typer
 
 from ..errors import Losses, TreenerError
 from ..util.progress import progress, say
+from ..wording import counted
 from . import options
 from .app import Model, app
 
@@ -52,11 +53,12 @@ def select(
     chosen = choose(nlp, texts, words, (document for corpus in known for document in corpus))
     if not chosen:
         raise TreenerError(
-            f"{raw} has no new text of up to {words:,} words: raise --words, or give other texts."
+            f"{raw} has no new text of up to {counted(words, 'words')}: "
+            "raise --words, or give other texts."
         )
     worker, asked = Worker(nlp), Options.of({name: reading[name] for name in FOR_WRITING})
     writing = {name: getattr(worker.for_format(format, asked), name) for name in FOR_WRITING}
     write(chosen, output, format, losses=losses, **worker.options, **writing)
-    say(f"Wrote {len(chosen):,} texts to {output}, the most useful first.")
+    say(f"Wrote {counted(len(chosen), 'texts')} to {output}, the most useful first.")
     for line in losses.lines():
         say(f"  {line}")

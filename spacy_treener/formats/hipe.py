@@ -14,6 +14,7 @@ from typing import Any, TextIO
 from ..errors import Losses
 from ..trees.document import Attributes, Document
 from ..trees.nodes import Node, parents
+from ..wording import counted
 from . import attributes, tags
 from .options import Options
 from .source import Source, note
@@ -88,7 +89,7 @@ def read(source: Source) -> Iterator[Document]:
             if len(cells) < len(header) <= line.count("\t") + 1:
                 cells += [""] * (len(header) - len(cells))
             if len(cells) != len(header):
-                cause = f"the row has {len(cells)} columns and the header {len(header)}"
+                cause = f"the row has {counted(len(cells), 'columns')} and the header {len(header)}"
                 raise source.error(number, f"{cause}. Fill empty cells with _.")
             starts = any(_field(comment)[0] == "document_id" for comment in pending)
             if rows and (starts or (gap and not named)):

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..wording import counted
 from .source import Source, note
 
 
@@ -122,7 +123,7 @@ def _fault(text: str, span: Quoted, at: Sequence[int]) -> str | None:
         parts = span.fragments if fits else [(span.fragments[0][0],) * 2]
         found = " ".join(text[at[start] : at[end]] for start, end in parts)
         if not fits or not same_words(found, span.quote):
-            there = repr(found[:60]) if fits else f"{length:,} characters"
+            there = repr(found[:60]) if fits else f"{counted(length, 'characters')}"
             return f"the span quotes {span.quote[:60]!r} but its offsets hold {there}"
     return None
 

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple, TextIO
 
 from ..trees.document import Document
+from ..wording import counted
 from .source import MAX_LENGTH, Source, note
 from .spool import Spool
 
@@ -238,7 +239,7 @@ def numbered(source: Source) -> Iterator[tuple[int, Document]]:
         if cells is None:
             raise source.error(number, 'a quote is not closed. Write a quote inside a cell as "".')
         if any(cells[len(names) :]) or len(cells) <= layout.text:
-            cause = f"the row has {len(cells)} cells and the table {len(names)} columns"
+            cause = f"the row has {counted(len(cells), 'cells')} and the table {len(names)}"
             raise source.error(number, f"{cause}. Put quotes around text with the delimiter in it.")
         if mended:
             note(source.losses, "rows recovered: quotes were not doubled", source.place(number))

@@ -13,6 +13,7 @@ from ..formats.markup import tei
 from ..trees.attributes import get_attributes, set_attributes
 from ..trees.document import gold_nodes, is_predicted
 from ..util.progress import say
+from ..wording import counted
 from .examples import TAUGHT, Annotated, annotate, require_spans, take_groups, with_gold
 
 
@@ -112,10 +113,12 @@ class ExampleReader:
         if not (kept := sum(map(len, train.trees))):
             raise TreenerError(f"{self.name} has no gold span left: {'; '.join(losses.lines())}.")
         gold = train.gold_trees()
-        say(f"{self.name}: {len(gold):,} texts with {sum(map(len, gold)):,} gold nodes")
+        nodes = counted(sum(map(len, gold)), "gold nodes")
+        say(f"{self.name}: {counted(len(gold), 'texts')} with {nodes}")
         if train.taught:
             found = kept - sum(map(len, gold))
-            say(f"{self.name}: {train.taught:,} texts with {found:,} nodes from a teacher")
+            taught = f"{counted(train.taught, 'texts')} with {counted(found, 'nodes')}"
+            say(f"{self.name}: {taught} from a teacher")
         for line in losses.lines():
             say(f"{self.name}:   {line}")
         held = self.annotated(dev, train.labels)

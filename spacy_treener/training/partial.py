@@ -16,6 +16,7 @@ from ..models.nesting import Nesting, parameters_of
 from ..models.span_crf.training import SpanCrfSchedule, infer_unmarked
 from ..trees.nodes import Node, parents
 from ..util.progress import say
+from ..wording import counted
 from .examples import Annotated, with_probabilities
 from .features import Features
 from .procedure import Fold
@@ -43,7 +44,7 @@ def completed(name: str, train: Annotated, dev: Annotated | None, seed: int) -> 
         trees[text].append(Node(*edges, train.labels[label], chance))
     done = with_probabilities(replace(train, trees=trees, is_partial=True))
     added = sum(map(len, done.trees)) - sum(map(len, train.trees))
-    say(f"{name}: added {added:,} likely nodes")
+    say(f"{name}: added {counted(added, 'likely nodes')}")
     return done
 
 

@@ -89,7 +89,7 @@ def test_brat_output_replaces_no_folder_and_stays_inside_its_own(tmp_path):
 def test_what_the_output_cannot_hold_is_counted(tmp_path):
     (tmp_path / "in.xml").write_text("<a>x <b>y <c>z</c></b></a>")
     result = convert(tmp_path / "in.xml", tmp_path / "out.tsv", "--to", "hipe")
-    assert "1 documents and 2 spans" in result.output
+    assert "1 document and 2 spans" in result.output
     assert "1 dropped: nested deeper" in result.output
     with pytest.raises(TreenerError, match="in.xml:1"):
         convert(tmp_path / "in.xml", tmp_path / "out.tsv", "--to", "hipe", "--strict")

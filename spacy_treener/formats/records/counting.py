@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ...trees.document import Document
 from ...trees.nodes import Node
+from ...wording import counted
 from .. import offsets
 from ..source import Source, note
 from ..words import Range, on_characters
@@ -41,7 +42,7 @@ class Draft(NamedTuple):
 def _token_fault(span: Span, text: str, tokens: Sequence[Range], extra: int) -> str | None:
     start, end, _, quote, *_ = span
     if not 0 <= start < end + extra <= len(tokens):
-        return f"the span {start} to {end} is not within the {len(tokens)} tokens"
+        return f"the span {start} to {end} is not within the {counted(len(tokens), 'tokens')}"
     left, right = tokens[start][0], tokens[end + extra - 1][1]
     if quote and (right - left > 8 * len(quote) or not offsets.same_words(text[left:right], quote)):
         return f"the span quotes {quote[:60]!r} but holds {text[left:right][:60]!r}"
