@@ -1,12 +1,13 @@
 """Whether the scores of a small corpus can be believed.
 
-Each preset is trained on 2,000 words with no dev set, and tags the test set. A sample is whole
-texts, but for the last. `accurate` has the mean of three samples, with its cross-validation and
-without, and the other presets have the first sample. ECE is the expected calibration error of the
-predicted nodes, in ten bins. Seconds are the CPU time of `fit`.
+Each preset is trained on 2,000 words, punctuation included, with no dev set, and tags the test set.
+A sample is whole texts, but for the last. `accurate` has the mean of three samples, with its
+cross-validation and without, and the other presets have the first sample. ECE is the expected
+calibration error of the predicted nodes, in ten bins. Seconds are the CPU time of `fit`.
 """
 
 import random
+import re
 from statistics import mean
 from unittest.mock import patch
 
@@ -21,17 +22,18 @@ from spacy_treener.training import procedure
 from .accuracy import calibration_error
 from .harness import Bench, markdown, predicted, timed, title
 
-CASES = "dir-clean", "dir-ocr", "hipe-fr", "hipe-de", "nerel", "litbank", "cnec"
+CASES = "dir-ocr", "hipe-fr", "hipe-de", "nerel", "litbank", "cnec"
 OTHERS = "cascade", "hybrid", "markers", "two-phase"
+WORD = re.compile(r"\w+|[^\w\s]")
 
 
 def sample(documents: list[Document], words: int, seed: int) -> list[Document]:
     chosen = []
     for document in random.Random(seed).sample(documents, len(documents)):
-        is_too_long = len(document.text.split()) > words
+        is_too_long = len(WORD.findall(document.text)) > words
         for _, own in passages(document, 200) if is_too_long else [(0, document)]:
             chosen.append(own)
-            if (words := words - len(own.text.split())) <= 0:
+            if (words := words - len(WORD.findall(own.text))) <= 0:
                 return chosen
     return chosen
 

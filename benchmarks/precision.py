@@ -8,7 +8,7 @@ from spacy_treener import score
 
 from .harness import Bench, by_case, predicted
 
-CASES = "dir-ocr", "hipe-fr", "nerel"
+CASES = "dir-ocr", "hipe-fr"
 PRECISION, FEWEST = 0.95, 20
 
 
