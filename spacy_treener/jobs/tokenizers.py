@@ -64,7 +64,8 @@ def _options(config: Config, choice: str, documents: Sequence[Document]) -> dict
     if choice != "punctuation" and (section := character_tokenizer(documents, choice != "auto")):
         ours = {"character": section}
     factories = [own.get("factory", "") for own in config.get("components", {}).values()]
-    if choice != "auto" or may_change_tokenizer(factories):
+    has_treebank = "treener_joint" in factories  # Its words are the language's own.
+    if choice != "auto" or (may_change_tokenizer(factories) and not has_treebank):
         return ours
     return {"language": _language_tokenizer(config), **ours}
 
