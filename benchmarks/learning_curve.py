@@ -95,9 +95,10 @@ def _means(results: dict) -> dict[tuple[str, str], dict]:
     samples, figures = defaultdict(list), ("words", *MODELS)
     for case, own in results.items():
         name, words, number, model = case.split(":")
-        # The demo has only the first case of the pair.
-        other = results.get(f"{name}:{words}:{number}:transformer", {"transformer": nan})
-        if model == "starter":
+        # A sample counts once both models have learned it. The demo has only the first case.
+        lacking = {"transformer": nan} if len(results) == 1 else None
+        other = results.get(f"{name}:{words}:{number}:transformer", lacking)
+        if model == "starter" and other:
             samples[words, name].append(own | other)
     return {
         key: {"samples": len(runs), **{own: mean(run[own] for run in runs) for own in figures}}
