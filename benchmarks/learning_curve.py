@@ -124,11 +124,15 @@ def report(results: dict) -> str:
 def plot(results: dict, figure) -> None:
     """F against the number of annotated words, for the three models on each corpus."""
     means = _means(results)
+    figure.set_size_inches(6, 4.5)
     for axis, name in zip(figure.subplots(2, 2, sharex=True, sharey=True).flat, CORPORA):
         points = [own for (_, corpus), own in means.items() if corpus == name]
         for model, label in reversed(MODELS.items()):
             curve = ([own[key] for own in points] for key in ("words", model))
             axis.plot(*curve, "o-", label=label.strip("`"))
         axis.set(title=title(name), xscale="log", xlabel="Annotated words", ylabel="F")
+        sizes = sorted({100_000 if words == "all" else int(words) for words, _ in means})
+        axis.set_xticks(sizes, [f"{size:,}" for size in sizes])
+        axis.minorticks_off()
         axis.label_outer()
-    axis.legend()
+    figure.legend(*axis.get_legend_handles_labels(), loc="outside upper center", ncols=3)
