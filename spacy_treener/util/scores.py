@@ -119,7 +119,10 @@ def for_precision(judged: Judged, labels: Sequence[str], precision: float) -> di
         own = own[np.argsort(-judged.scores[own], kind="stable")]
         scores, kept = judged.scores[own], np.arange(1, len(own) + 1)
         assumed = _ASSUMED_NODES * scores.cumsum() / kept
-        reached = (judged.is_right[own].cumsum() + assumed) / (kept + _ASSUMED_NODES) >= precision
+        share = (judged.is_right[own].cumsum() + assumed) / (kept + _ASSUMED_NODES)
+        # The lowest cut that passes is often a lucky one, so doubtful nodes must clear a margin.
+        error = np.sqrt(precision * (1 - precision) / (kept + _ASSUMED_NODES))
+        reached = share - error * (scores < precision) >= precision
         (cuts,) = np.nonzero(reached & (np.diff(scores, append=-1) < 0))
         if not len(cuts):  # Only a node that scores more than any of these may be right enough.
             chosen[label] = max(precision, *scores[:1].tolist(), 0)
