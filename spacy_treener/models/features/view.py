@@ -63,15 +63,17 @@ class View:
         """Record what the training texts are like. `trees` are on each Doc's tokens."""
         host = HostTokens.of(docs)
         is_mixed = _share(host, is_unspaced) > _UNSPACED
-        tokens, layout = read_words(host, joins := SPACED if is_mixed else LETTERS)
-        if hidden_edges(tokens, trees) > _HIDDEN_EDGES * sum(map(len, trees)):
-            tokens, layout = read_words(host, joins := NOTHING)
+        by_character = is_mixed and not _UNCUT(" ".join(host.words))
+        # The most joining that hides few edges, since it also mends the words that lines have cut.
+        for joins in [*[LETTERS] * (not by_character), *[SPACED] * is_mixed, NOTHING]:
+            tokens, layout = read_words(host, joins)
+            if hidden_edges(tokens, trees) <= _HIDDEN_EDGES * sum(map(len, trees)):
+                break
         commas = np.array([word in ",;，" for word in tokens.words], np.bool_)[tokens.types[1:]]
         is_spaced = commas.any() and (layout[:-1][commas] == GLUED).mean() < _GLUED_COMMAS
         common = common_words(tokens)
         capitals = np.array([word != word.lower() for word in tokens.words], np.bool_)[tokens.types]
         has_case = (capitals & ~caseless(tokens, layout, common)).mean() > _CAPITALS
-        by_character = is_mixed and not _UNCUT(" ".join(host.words))
         view = cls(True, joins, not is_spaced, bool(has_case), by_character=by_character)
         if not has_case:
             tokens.lower(np.ones(len(tokens), np.bool_))
