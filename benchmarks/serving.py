@@ -26,7 +26,7 @@ from spacy_treener.formats.passages import passages
 
 from .harness import Bench, markdown, ratios, spread, title
 
-CASES = "hipe-fr", "dir-ocr"
+CASES = ("hipe-fr",)
 NEEDS = "fastapi", "fastapi_offline", "psutil"
 CLIENTS = 16
 NAMES = {"serve": "`treener serve`", "def": "Plain route", "async": "Plain route, `async`"}
