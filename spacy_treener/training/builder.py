@@ -129,7 +129,8 @@ class BuilderEstimator(Estimator):
             gold = data.numbered(builder.nesting.numbers)
             total += len(gold)
             for key, spans in batch.proposals.items():
-                useless -= set() if gold.isdisjoint(row[:3] for row in spans.rows()) else {key}
+                if not gold.isdisjoint(row[:3] for row in spans.rows()):
+                    useless.discard(key)
             for sources, nodes, features in self._candidates(builder, batch):
                 correct = np.array([row[:3] in gold for row in nodes.rows()], np.bool_)
                 cases[sources].append((features, correct))

@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ..kernels.linear.schedule import Trained
 from ..models.encoder.extras import require_extra
 from ..models.encoder.model import EncoderModel
@@ -13,7 +11,7 @@ from ..models.encoder.settings import EncoderSettings
 from ..models.features.dataset import Dataset
 from ..models.features.view import View
 from ..trees.nodes import Node
-from .examples import Annotated
+from .examples import Annotated, by_doc
 from .procedure import Estimator, Fold
 
 if TYPE_CHECKING:
@@ -61,8 +59,5 @@ class EncoderEstimator(Estimator):
 
     def propose(self, model: EncoderModel, texts: Annotated) -> list[list[Node]]:
         tokens = model.read(texts.docs)
-        spans = model.predict(tokens)
-        on_docs = spans._replace(start=tokens.places[spans.start], end=tokens.ends[spans.end - 1])
-        nodes = [Node(start, end, model.labels[n], p) for start, end, n, p in on_docs.rows()]
-        firsts = np.searchsorted(spans.start, tokens.doc_bounds)
-        return [nodes[first:last] for first, last in zip(firsts, firsts[1:])]
+        rows = model.predict(tokens).rows()
+        return by_doc(tokens, [Node(start, end, model.labels[n], p) for start, end, n, p in rows])

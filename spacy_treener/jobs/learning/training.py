@@ -21,6 +21,7 @@ from ...errors import TreenerError
 from ...evaluation import score
 from ...formats import read, write
 from ...formats.order import StackingOrder
+from ...models.encoder.cache import FOLDER_VARIABLE
 from ...trees.document import Document
 from ...util.progress import logger
 from ...util.temporary import temporary_folder
@@ -106,7 +107,7 @@ def _run(origin: Origin, folder: Path, sender: Connection) -> None:
         os.nice(10)  # Annotators are waiting for suggestions.
     logger.setLevel(logging.WARNING)
     tempfile.tempdir = str(folder)  # So that no copy of a text outlasts a crash.
-    os.environ.update(HF_HUB_OFFLINE="1", TREENER_VECTOR_CACHE=str(folder / "vectors"))
+    os.environ.update({"HF_HUB_OFFLINE": "1", FOLDER_VARIABLE: str(folder / "vectors")})
     try:
         retrain(origin, folder / "train.jsonl", folder / "model")
         sender.send(None)
