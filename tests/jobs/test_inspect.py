@@ -81,6 +81,8 @@ def test_any_component_can_be_inspected_untrained(treener):
     "saved", sorted(ROOT.glob("tests/saved/**/config.cfg")), ids=lambda path: path.parent.name
 )
 def test_every_preset_can_be_inspected(treener, saved):
+    if (saved.parent / "treener_encoder").exists():
+        pytest.importorskip("onnxruntime")
     found = facts(treener, saved.parent)["components"]
     shown = treener("inspect", saved.parent).stdout
     assert any(own["labels"] for own in found.values())
