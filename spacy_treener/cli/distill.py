@@ -8,6 +8,7 @@ import typer
 from ..util.progress import say
 from . import options
 from .app import Model, app
+from .train import SkipLoss
 
 
 @app.command()
@@ -29,6 +30,7 @@ def distill(
     max_words: Annotated[
         int, typer.Option(min=1, metavar="N", help="Use at most N words of RAW, sampled evenly.")
     ] = 1_000_000,
+    skip_loss: SkipLoss = None,
     accept_guesses: options.AcceptGuesses = None,
     **reading: Any,
 ) -> None:
@@ -41,7 +43,7 @@ def distill(
     from ..jobs.distill import distill as run
 
     settings: dict[str, Any] = {"preset": preset, "n_process": n_process, "max_words": max_words}
-    settings["accept_guesses"] = bool(accept_guesses)
+    settings |= {"accept_guesses": bool(accept_guesses), "skip_loss": skip_loss}
     scores = run(teacher, raw, output, train=train, dev=dev, **settings, **reading)
     for name, f in scores.items():
         print(f"{name:<10} dev F {100 * f:.2f}")

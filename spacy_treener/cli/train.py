@@ -29,6 +29,16 @@ FromModel = Annotated[
     ),
 ]
 
+SkipLoss = Annotated[
+    float | None,
+    typer.Option(
+        min=0,
+        metavar="POINTS",
+        help="Let a transformer skip as much text as it can, for this loss of F on --dev, such as "
+        "0.5.",
+    ),
+]
+
 
 class WithOverrides(TyperCommand):
     """Passes dotted flags on to spaCy, while other unknown flags still get typer's usual hint."""
@@ -84,6 +94,7 @@ def train(
             "predicted. Repeat it for several.",
         ),
     ] = None,
+    skip_loss: SkipLoss = None,
     partial: Annotated[
         bool,
         typer.Option(
@@ -150,6 +161,7 @@ def train(
         fine_tune=fine_tune,
         from_model=from_model,
         also=also or (),
+        skip_loss=skip_loss,
         partial=partial,
         precision=precision,
         force=force,

@@ -7,12 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
+from spacy.training import Example
 
 from ..errors import Losses, TreenerError
 from ..evaluation import score
+from ..formats import to_doc
 from ..formats.reading import documents_of, opened
+from ..pipeline.encoder import SpanEncoder
+from ..training.examples import annotate
 from ..trees.document import Document
 from ..util.progress import say
+from ..util.settings import require
 from ..util.temporary import temporary_folder
 from .apply import reading_options
 from .corpora import gold_in
@@ -22,7 +27,7 @@ from .pipelines import load_pipeline, predict
 from .presets import preset_path
 from .shards import fingerprint
 from .tagging import Job
-from .train import check_output, require_entities
+from .train import check_output, require_dev_for_skip, require_entities
 from .train import train as run_training
 
 STUDENTS = ("accurate", "cascade")
@@ -41,6 +46,7 @@ def distill(
     n_process: int = 1,
     max_words: int = 1_000_000,
     accept_guesses: bool = False,
+    skip_loss: float | None = None,
     **reading: Any,
 ) -> dict[str, float]:
     """Train a fast pipeline on a teacher's predictions for raw text, and on any gold trees.
@@ -62,6 +68,8 @@ def distill(
         max_words: If `raw` is longer, an even sample of this many words is used, because training
             holds its text in memory. With more than the default, it would need over 4 GB.
         accept_guesses: Whether a model's unchecked spans in `train` and `dev` count as gold.
+        skip_loss: Points of F, such as 0.5. A transformer then labels with the highest `skip` that
+            loses no more on `dev`. By default, it labels with the `skip` that it was saved with.
         **reading: Options of `read`, for `raw`.
 
     Returns:
@@ -76,6 +84,7 @@ def distill(
         raise TreenerError(f"The student's preset must be {' or '.join(STUDENTS)}, not {preset}.")
     raw, output, model = Path(raw), Path(output), str(teacher)
     gold_path, dev_path = (None if path is None else Path(path) for path in (train, dev))
+    require_dev_for_skip(skip_loss, dev_path)
     check_output(output)
     replaced = (file for path in saved_paths(output) for file in files_read(path))
     protect([raw, gold_path, dev_path, *pipeline_parts(model)], replaced)
@@ -87,6 +96,7 @@ def distill(
     require_entities(dev_path, held)
     nlp, scores = load_pipeline(model), {}
     _check_labels(nlp, [*gold, *held])
+    skip = None if skip_loss is None else _chosen_skip(nlp, held, skip_loss)
     if held:
         scores["teacher"] = score(held, predict(nlp, held)[0])["f"]
     settings: dict[str, Any] = {"dev": dev_path, "lang": nlp.lang, "accept_guesses": accept_guesses}
@@ -95,7 +105,7 @@ def distill(
 
     format, annotated = reading.pop("format", None), {own.text for own in (*gold, *held)}
     folder = output.resolve().with_name(f".{output.resolve().name}.treener-labels")
-    job = Job(model, "json", fingerprint=fingerprint(model))
+    job = Job(model, "json", fingerprint=fingerprint(model), skip=skip)
     with opened(raw, reading_options(format, reading), Losses()) as source:
         texts = (own for own in documents_of(source, format, True) if own.text not in annotated)
         files = labelled(job, texts, folder, most_words=max_words, n_process=n_process)
@@ -116,6 +126,19 @@ def distill(
             run_training(gold_path, scratch, preset_path(preset), **settings)
             scores["gold only"] = score(held, predict(load_pipeline(str(scratch)), held)[0])["f"]
     return scores
+
+
+def _chosen_skip(teacher: Language, dev: Sequence[Document], loss: float) -> float:
+    require(0 <= loss < 100, "skip_loss", "from 0 to 100 points of F")
+    encoder = next((pipe for _, pipe in teacher.pipeline if isinstance(pipe, SpanEncoder)), None)
+    if encoder is None:
+        raise TreenerError("--skip-loss needs a transformer as the teacher: leave it out.")
+    reader = encoder._reader()
+    gold = (to_doc(document, teacher, reader.spans_key) for document in dev)
+    examples = [Example(teacher.tokenizer(doc.text), doc) for doc in gold]
+    texts = annotate(examples, reader.spans_key, label_depth=reader.label_depth)
+    encoder._choose_skip(reader.piped(texts, encoder._fast_model()[1]._inputs()), loss)
+    return encoder.skip
 
 
 def _check_labels(teacher: Language, gold: Sequence[Document]) -> None:

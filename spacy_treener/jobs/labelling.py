@@ -86,7 +86,8 @@ def _pieces(text: str) -> Iterator[Document]:
 
 def _label(job: Job, folder: Path, line: str) -> tuple[Path, bool]:
     """The file of one batch's labels, and whether it was there already."""
-    file = folder / f"{hashlib.sha256(f'{job.fingerprint}{line}'.encode()).hexdigest()[:32]}.json"
+    key = f"{job.fingerprint}{'' if job.skip is None else job.skip}{line}"
+    file = folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
     if file.exists():
         return file, True
     tagged, _ = worker(job).tag(list(map(Document, json.loads(line))), threshold=_LOW_THRESHOLD)

@@ -15,6 +15,7 @@ from ..formats.options import Options
 from ..formats.source import note
 from ..formats.words import on_characters
 from ..formats.writing import fitted
+from ..pipeline.encoder import SpanEncoder
 from ..trees.attributes import moved
 from ..trees.document import Document, align
 from ..trees.nodes import Node, nest
@@ -47,6 +48,8 @@ class Job:
     row: str | None = None
     #: Whether the output keeps the entries that the model finds, in a format that has span groups.
     with_entries: bool = False
+    #: The encoder's `skip`, in place of the saved one.
+    skip: float | None = None
 
 
 class Result(NamedTuple):
@@ -145,11 +148,15 @@ _loaded: dict[Any, Worker] = {}
 
 def worker(job: Job) -> Worker:
     """This process's worker. A forked process inherits it, with its compiled kernels."""
-    key = job.model, job.code, job.fingerprint
+    key = job.model, job.code, job.fingerprint, job.skip
     with _loading:
         if key not in _loaded:
             _loaded.clear()
-            _loaded[key] = Worker(load_pipeline(job.model, job.code))
+            nlp = load_pipeline(job.model, job.code)
+            for _, pipe in nlp.pipeline:
+                if job.skip is not None and isinstance(pipe, SpanEncoder):
+                    pipe.skip = job.skip
+            _loaded[key] = Worker(nlp)
         return _loaded[key]
 
 

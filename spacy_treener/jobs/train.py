@@ -57,6 +57,7 @@ def train(
     fine_tune: bool = False,
     from_model: str | Path | None = None,
     also: Iterable[str | Path] = (),
+    skip_loss: float | None = None,
     partial: bool = False,
     precision: float | None = None,
     force: bool = False,
@@ -93,7 +94,9 @@ def train(
         fine_tune=fine_tune or None,
         from_model=from_model and str(from_model),
         also=list(map(str, also)) or None,
+        skip_loss=skip_loss,
     )
+    require_dev_for_skip(skip_loss, dev)
     with config_mistakes(config_path, overrides):
         named = list(named_paths(config.interpolate()))
     old = saved_paths(output)
@@ -152,6 +155,11 @@ def train(
 def require_entities(path: Path | None, documents: Iterable[Document]) -> None:
     if path and not any(document.nodes for document in documents):
         raise TreenerError(f"{path} holds no entities: check its format with `treener inspect`.")
+
+
+def require_dev_for_skip(skip_loss: float | None, dev: Path | None) -> None:
+    if skip_loss is not None and dev is None:
+        raise TreenerError("--skip-loss is measured on a dev set: give one with --dev.")
 
 
 def _taught_doc(document: Document, nlp: Language, key: str) -> Doc:

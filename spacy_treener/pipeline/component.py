@@ -12,6 +12,7 @@ from ..errors import Losses, TreenerError
 from ..kernels.linear.schedule import Update
 from ..training.corpora import Corpora, ExampleReader, corrections, tei_elements
 from ..training.examples import (
+    Annotated,
     check_corpus_settings,
     corpus_section,
     dev_examples,
@@ -58,6 +59,9 @@ class Component(Annotator):
 
     def _finish(self, training: Training) -> None:
         """Learn what it needs beside the model, after training from scratch."""
+
+    def _finish_as_source(self, dev: Annotated | None) -> None:
+        """The same, for a source of nodes, once the tree builder has been trained on them."""
 
     def _requires(self) -> list[str]:
         """What it needs of a Doc under these settings, in the terms of `nlp.analyze_pipes`."""

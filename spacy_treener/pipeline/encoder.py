@@ -3,6 +3,7 @@
 import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import spacy
@@ -17,16 +18,19 @@ from ..models.decoding.inputs import scored_spans, touching
 from ..models.decoding.settings import PCFG, SPAN_CRF
 from ..models.encoder.model import EncoderModel
 from ..models.encoder.settings import EncoderSettings
-from ..models.encoder.skipping import doubtful
+from ..models.encoder.skipping import doubtful, largest_skip
 from ..training.corpora import ExampleReader
 from ..training.encoder import EncoderEstimator
 from ..training.examples import Annotated, annotate
+from ..trees.document import token_nodes
 from ..trees.gold import gold_only
 from ..trees.nodes import Node
+from ..util.maths import set_f_score
 from ..util.progress import say
 from ..util.settings import overridden, require
 from ..wording import counted
 from .component import Component
+from .crf import ComponentTagger
 from .lattices import FastPass, SourceGroup, unedited
 from .pcfg import TreeBuilder
 from .writing import Prediction, Predictions
@@ -50,6 +54,7 @@ class SpanEncoder(Component):
     source_key: str
     from_model: str | None = None
     also: Sequence[str] = ()
+    skip_loss: float | None = None
 
     def __init__(
         self,
@@ -63,11 +68,13 @@ class SpanEncoder(Component):
         training: dict[str, Any],
         from_model: str | None = None,
         also: Sequence[str] = (),
+        skip_loss: float | None = None,
     ) -> None:
         super().__init__(nlp, name, None)
         require(bool(encoder), "encoder", "a name on the Hugging Face hub, or a folder")
         require(source_key not in ("", PCFG, SPAN_CRF), "source_key", "a key of its own")
         require(skip >= 0, "skip", "0 or more")
+        require(skip_loss is None or 0 <= skip_loss < 100, "skip_loss", "from 0 to 100 points of F")
         require(from_model != "", "from_model", "a trained pipeline, or null")
         require(all(also), "also", "a list of paths")
         if from_model and fine_tune:
@@ -75,7 +82,8 @@ class SpanEncoder(Component):
                 "The encoder of from_model is saved in int8, and cannot be trained: leave out "
                 "fine_tune, or give the further data with `also`."
             )
-        self.skip, self.from_model, self.also = skip, from_model, list(also)
+        self.skip, self.skip_loss = skip, skip_loss
+        self.from_model, self.also = from_model, list(also)
         self.encoder, self.fine_tune, self.source_key = encoder, fine_tune, source_key
         self._settings = overridden(EncoderSettings(), training, "training")
 
@@ -105,18 +113,21 @@ class SpanEncoder(Component):
         found = Predictions.of(tokens, spans.summed(), model.labels, is_tree=False)
         return _AfterFastPass(**vars(found), fast_pass=early)
 
+    def _fast_model(self) -> tuple[ComponentTagger, TreeBuilder]:
+        builder = next((p for p in self._neighbours().later if isinstance(p, TreeBuilder)), None)
+        if builder is None or (crf := builder._partner()) is None:
+            raise TreenerError(
+                f"{self.name} has no fast model to decide what it can skip: add treener_crf and "
+                "treener_pcfg to the pipeline, or leave out skip and skip_loss."
+            )
+        return crf, builder
+
     def _run_fast_model(self, docs: Sequence[Doc]) -> tuple[Predictions, FastPass | None]:
         """Find the plausible nodes with the CRF and the tree builder alone.
 
         Their work is returned too, unless a component in between gives the CRF more to read.
         """
-        later = self._neighbours().later
-        builder = next((pipe for pipe in later if isinstance(pipe, TreeBuilder)), None)
-        if builder is None or (crf := builder._partner()) is None:
-            raise TreenerError(
-                f"{self.name} has no fast model to decide what it can skip: add treener_crf and "
-                "treener_pcfg to the pipeline, or set skip = 0."
-            )
+        (crf, builder), later = self._fast_model(), self._neighbours().later
         between = later[: later.index(crf)] if crf in later else []
         tagged = None if crf in later else unedited(docs, crf.components_key)
         given = builder._own_input(docs, tagged or crf.predict(docs))
@@ -133,6 +144,39 @@ class SpanEncoder(Component):
         groups = Predictions.on(docs, predictions).write(docs, self.source_key, SourceGroup)
         if isinstance(predictions, _AfterFastPass):
             groups[0].fast_pass = predictions.fast_pass
+
+    def _resolve_settings(self) -> None:
+        if self.skip_loss is not None:
+            self._fast_model()  # Its absence is better told before training than after.
+
+    def _finish_as_source(self, dev: Annotated | None) -> None:
+        if self.skip_loss is not None and dev:
+            self._choose_skip(dev, self.skip_loss)
+        elif self.skip_loss is not None:
+            say(f"{self.name}: skip_loss needs a dev set, so skip stays at {self.skip:g}")
+
+    def _choose_skip(self, dev: Annotated, loss: float) -> None:
+        """Set `skip` as high as is possible for a loss of this many points of F on `dev`."""
+        (crf, builder), given = self._fast_model(), self.skip
+        earlier, later = self._neighbours()
+        pipes = [pipe for pipe in (*earlier, self, *later) if pipe in (self, crf, builder)]
+        gold = {(n, *node[:3]) for n, tree in enumerate(dev.trees) for node in tree}
+
+        @cache
+        def f_score(skip: float) -> float:
+            self.skip, docs = skip, (doc.copy() for doc in dev.docs)
+            for pipe in pipes:
+                docs = pipe.pipe(docs)
+            trees = enumerate(token_nodes(doc, builder.spans_key) for doc in docs)
+            return 100 * set_f_score(gold, {(n, *node[:3]) for n, tree in trees for node in tree})
+
+        say(f"{self.name}: choosing skip on dev")
+        try:
+            given = largest_skip(lambda skip: f_score(skip) >= f_score(0.0) - loss)
+        finally:
+            self.skip = self._nlp.get_pipe_config(self.name)["skip"] = given
+        found = f"dev F is {f_score(given):.2f}, against {f_score(0.0):.2f} if all is read"
+        say(f"{self.name}: with skip = {given:g}, {found}")
 
     def _feeds_on(self, earlier: Any) -> bool:
         return False

@@ -586,6 +586,7 @@ def make_joint(
         "fine_tune": False,
         "source_key": "encoder",
         "skip": 0.0,
+        "skip_loss": None,
         "from_model": None,
         "also": [],
         "training": {},
@@ -601,6 +602,7 @@ def make_encoder(
     training: dict[str, Any],
     from_model: str | None = None,
     also: list[str] = [],  # noqa: B006
+    skip_loss: float | None = None,
 ) -> Pipe:
     """Make `treener_encoder`, which proposes nodes by reading the text with a transformer.
 
@@ -635,6 +637,8 @@ def make_encoder(
         also: The paths of further corpora, in any format that is detected, from which the span
             scorers learn first. Each has labels of its own, which are never predicted. They are
             read only in training. Default: `[]`.
+        skip_loss: Points of F, such as 0.5. Training then sets `skip` as high as it can for at most
+            this loss on the dev set, and writes it to the saved config. Default: `null`.
 
     Returns:
         An untrained `SpanEncoder`.

@@ -362,6 +362,11 @@ class TreeBuilder(Scoring, Paired):
         inputs = self._partner() is not None, self._sources(), self._advice
         return BuilderEstimator(self.name, self._seed(), *settings, *inputs)
 
+    def _finish(self, training: Training) -> None:
+        super()._finish(training)
+        for pipe in self._source_components().values() if self._decoding.stacks else ():
+            pipe._finish_as_source(training.data.dev)
+
     def _training_on(self, data: Corpora) -> Training | None:
         """A later component's examples may have other labels, so it is never fitted on those."""
         own = self._training

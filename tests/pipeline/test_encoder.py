@@ -4,6 +4,7 @@ import pickle
 import shutil
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 import spacy
@@ -15,13 +16,16 @@ from support import DEMO, ROOT, SARKOZY, blank, demo_examples, examples_of, span
 from tiny_encoders import KINDS, QUICK, tiny_encoder
 from weasel.cli.run import project_run
 
-from spacy_treener import Document, Node, TreenerError, read, write
+from spacy_treener import Document, Node, TreenerError, distill, read, score, write
+from spacy_treener.jobs.pipelines import predict
 from spacy_treener.jobs.presets import preset_path
 from spacy_treener.jobs.train import train
 from spacy_treener.models.crf.tagger import Tagger
 from spacy_treener.models.decoding.builder import Builder
 from spacy_treener.models.encoder.encoder import Preprocessor
 from spacy_treener.models.encoder.settings import DEFAULT_ENCODER
+from spacy_treener.models.encoder.skipping import SKIPS
+from spacy_treener.pipeline.encoder import SpanEncoder
 from spacy_treener.trees.document import token_nodes
 
 pytestmark = pytest.mark.filterwarnings("error:There is no doc.spans", "ignore:.*among.*advice")
@@ -174,6 +178,44 @@ def test_skipping_needs_a_fast_model():
     nlp = pipeline(skip=0.5, training=BRIEF)
     with pytest.raises(TreenerError, match="no fast model"):
         fitted(nlp, demo_examples(nlp, "dev"))(SARKOZY)
+
+
+def test_training_chooses_skip_for_a_loss_and_distill_can_choose_another(tmp_path, monkeypatch):
+    def dev_f(skip):
+        nlp.get_pipe("treener_encoder").skip = skip
+        return 100 * score(dev, predict(nlp, dev)[0])["f"]
+
+    brief = {f"components.treener_{name}.training.max_epochs": 1 for name in ("crf", "pcfg")}
+    brief["components.treener_encoder.training"] = QUICK
+    settings = {"encoder": tiny_encoder(), "overrides": brief, "skip_loss": 0.5}
+    given = DEMO / "train.xml", tmp_path / "teacher", preset_path("transformer")
+    with pytest.raises(TreenerError, match="--dev"):
+        train(*given, **settings)
+    train(*given, dev=DEMO / "dev.xml", **settings)
+    nlp, dev = spacy.load(tmp_path / "teacher"), list(read(DEMO / "dev.xml"))
+    assert (chosen := nlp.get_pipe("treener_encoder").skip) > 0
+    assert dev_f(chosen) >= dev_f(0) - 0.5
+
+    used, real = [], SpanEncoder.predict
+    monkeypatch.setattr(SpanEncoder, "predict", lambda *a: used.append(a[0].skip) or real(*a))
+    monkeypatch.setattr(sys.modules[distill.__module__], "run_training", Mock(side_effect=KeyError))
+    files = tmp_path / "teacher", DEMO / "test.xml", tmp_path / "student"
+    for loss, expected in (None, chosen), (50, SKIPS[-1]):
+        with pytest.raises(KeyError):
+            distill(*files, dev=DEMO / "dev.xml", skip_loss=loss)
+        assert used[-1] == expected
+    # The labels of one skip do not pass for those of the other.
+    assert len(list(tmp_path.glob(".student*/*.json"))) == 2
+
+
+def test_choosing_skip_needs_a_fast_model_and_a_dev_set(capsys):
+    nlp = pipeline(skip_loss=0.5)
+    with pytest.raises(TreenerError, match="no fast model"):
+        fitted(nlp, demo_examples(nlp, "dev"))
+    nlp = pipeline(builder={}, skip_loss=0.5, training=BRIEF)
+    fitted(nlp, demo_examples(nlp, "dev")[:5])
+    assert "needs a dev set" in capsys.readouterr().err
+    assert nlp.get_pipe("treener_encoder").skip == 0
 
 
 def test_a_saved_pipeline_tags_without_torch_or_the_encoders_folder(tmp_path):

@@ -1,5 +1,8 @@
 """Which words the encoder must read, given what a faster model makes of them."""
 
+from bisect import bisect_left
+from collections.abc import Callable
+
 import numpy as np
 
 from ...kernels.spans import Spans, covering
@@ -8,6 +11,13 @@ from ...kernels.spans import Spans, covering
 _REACH = 8
 #: Text is never cut inside a node that is likelier than this.
 _PLAUSIBLE = 0.1
+#: The values of `skip` to choose from. With each, about a tenth less is read than with the last.
+SKIPS = 0.0, 0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9, 1.1, 1.4
+
+
+def largest_skip(is_good_enough: Callable[[float], bool]) -> float:
+    """Bisect `SKIPS`, since each trial encodes its text again. The result passed, or is 0."""
+    return SKIPS[bisect_left(SKIPS, True, 1, key=lambda skip: not is_good_enough(skip)) - 1]
 
 
 def doubtful(nodes: Spans, bounds: np.ndarray, skip: float) -> np.ndarray:

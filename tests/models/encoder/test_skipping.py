@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from spacy_treener.kernels.spans import Spans
 from spacy_treener.models.encoder.pieces import Pieces
-from spacy_treener.models.encoder.skipping import doubtful
+from spacy_treener.models.encoder.skipping import SKIPS, doubtful, largest_skip
 
 
 def test_doubt_marks_the_words_around_it_within_its_text():
@@ -20,6 +20,12 @@ def test_no_plausible_node_is_cut(rows):
     for start, end, _, chance in nodes.rows():
         assert chance <= 0.1 or len(set(marks[start:end])) == 1
         assert not 0.21 < chance < 0.79 or marks[start]
+
+
+@given(st.sets(st.sampled_from(SKIPS)), st.floats(0, 2))
+def test_the_chosen_skip_has_passed_and_is_the_largest_if_the_loss_only_grows(passing, limit):
+    assert largest_skip(passing.__contains__) in {0, *passing}
+    assert largest_skip(lambda skip: skip <= limit) == max(s for s in SKIPS if s <= limit)
 
 
 def test_the_words_that_are_read_keep_their_pieces_even_a_shared_one():
