@@ -5,9 +5,12 @@ docs/starter.md is its model card.
 
 import argparse
 import os
+import re
 import shutil
 import sys
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 import spacy
@@ -21,6 +24,7 @@ from spacy_treener.formats.editing import relabel
 from spacy_treener.jobs.train import train
 from spacy_treener.models.encoder.cache import FOLDER_VARIABLE
 from spacy_treener.models.encoder.settings import DEFAULT_ENCODER
+from spacy_treener.trees.nodes import Node, nest
 from spacy_treener.util.files import replacing
 from spacy_treener.util.temporary import temporary_folder
 
@@ -34,6 +38,7 @@ LABELS = {
     "ORG.*": "organisation",
     "TIME.*": "date",
 }
+_GLUED = re.compile(r"\w\w|[.,;:!?][^\W\d]")
 _EPOCHS = 4
 _META = {
     "name": "treener_starter",
@@ -44,6 +49,31 @@ _META = {
 
 def _files(*sources: str) -> Callable[[Path], list[Document]]:
     return lambda corpora: [own for source in sources for own in read(located(source, corpora))]
+
+
+def _newseye(lang: str) -> Callable[[Path], list[Document]]:
+    files = _files(f"newseye/{lang}-dev.tsv", f"newseye/{lang}-dev2.tsv")
+    return lambda corpora: list(map(across_lines, files(corpora)))
+
+
+def across_lines(document: Document) -> Document:
+    """NewsEye has no space where a line ended, and cuts entities there. This undoes both."""
+    text, tokens = document.text, document.tokens or []
+    nodes: list[Node] = []
+    for node in sorted(document.nodes, key=lambda own: (own.label, own.start, -own.end)):
+        cut = (n for n, own in enumerate(nodes) if (own.end, own.label) == (node.start, node.label))
+        if (number := next(cut, None)) is None:
+            nodes.append(node)
+        else:
+            nodes[number] = nodes[number]._replace(end=node.end)
+    ends = {end for _, end in tokens}
+    gaps = [at for at, _ in tokens if at in ends and _GLUED.match(text, at - 1)]
+    spaced = " ".join(text[start:end] for start, end in pairwise([0, *gaps, len(text)]))
+    shifted = (
+        Node(start + bisect_right(gaps, start), end + bisect_left(gaps, end), label)
+        for start, end, label, _ in nodes
+    )
+    return Document(spaced, nest(shifted))
 
 
 def _directories(corpora: Path) -> list[Document]:
@@ -57,8 +87,8 @@ def _directories(corpora: Path) -> list[Document]:
 SAMPLES = {
     "dev": (_files("reichsanzeiger/dev"), 10_000),
     "reichsanzeiger": (_files("reichsanzeiger/train"), 100_000),
-    "newseye-fr": (_files("newseye/fr-dev.tsv", "newseye/fr-dev2.tsv"), 55_000),
-    "newseye-de": (_files("newseye/de-dev.tsv", "newseye/de-dev2.tsv"), 30_000),
+    "newseye-fr": (_newseye("fr"), 55_000),
+    "newseye-de": (_newseye("de"), 30_000),
     "litbank": (_files("litbank/train"), 40_000),
     "directories": (_directories, 12_000),
 }
