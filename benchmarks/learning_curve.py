@@ -1,8 +1,10 @@
 """What the starter adds to few annotations.
 
 Each model learns random passages of the training set, up to a number of words, with no dev set and
-the default settings. Strict F is measured on fixed random passages of the test set: 12,000 words of
-HIPE, and 6,000 of NEREL and CNEC. The fast model is the `transformer` preset without its encoder.
+the default settings. With all the labels, the models are those of the `transformer` benchmark.
+Strict F is measured on fixed random passages of the test set: 12,000 words of HIPE, and 6,000 of
+NEREL and CNEC. The fast model is the `transformer` preset without its encoder. Uncalibrated, that
+preset trusts its three sources equally.
 """
 
 import os
@@ -20,13 +22,13 @@ from spacy_treener import Document, fit, score
 from spacy_treener.errors import Losses
 from spacy_treener.jobs.presets import preset_path
 from spacy_treener.jobs.tokenizers import choose_tokenizer
-from spacy_treener.trees.document import char_nodes
-from spacy_treener.trees.nodes import nest
 
-from .harness import Bench, f_score, markdown, title
+from .accuracy import calibration_error
+from .harness import Bench, f_score, markdown, predicted, title
 from .starter import sample, starter, test_passages, vectors
+from .transformer import UNSEEN as CORPORA
+from .transformer import alone, trained
 
-CORPORA = "hipe-fr", "hipe-de", "nerel", "cnec"
 #: For each number of words, how many samples are drawn.
 SAMPLES = {"500": 1, "1500": 3, "6000": 3, "all": 1}
 CASES = [
@@ -39,6 +41,7 @@ CASES = [
 NEEDS = "torch", "transformers"
 MODELS = {"fast": "Fast model", "transformer": "`transformer`", "starter": "From the starter"}
 _ENCODER = "treener_encoder"
+_OF_TRANSFORMER = "fast", "uncalibrated", "transformer", "transformer_alone", "transformer_ece"
 
 
 @cache
@@ -65,43 +68,45 @@ def _trained(bench: Bench, documents: list[Document], lang: str, **settings: Any
         return fit(spacy.util.load_model_from_config(config, auto_fill=True), documents)
 
 
-def _f_scores(nlp: Language, gold: list[Document]) -> list[float]:
-    """That of the trees, and that of the encoder's own nodes whose probability is above a half."""
-    trees, alone = [], []
-    for doc in nlp.pipe(own.text for own in gold):
-        trees.append(Document(doc.text, char_nodes(doc, "sc")))
-        likely = [node for node in char_nodes(doc, "encoder") if node.score > 0.5]
-        alone.append(Document(doc.text, nest(likely)))
-    return [100 * score(gold, own)["f"] for own in (trees, alone)]
+def _figures(nlp: Language, gold: list[Document], model: str) -> dict[str, float]:
+    found = predicted(nlp, gold)
+    own = {model: 100 * score(gold, found)["f"], f"{model}_ece": calibration_error(gold, found)}
+    own[f"{model}_alone"] = alone(nlp, gold)
+    if model == "transformer":
+        with nlp.select_pipes(disable=_ENCODER):
+            own["fast"] = f_score(nlp, gold)
+        nlp.get_pipe("treener_pcfg")._model.stackings = []
+        own["uncalibrated"] = f_score(nlp, gold)
+    return own
 
 
 def measure(bench: Bench, case: str) -> dict:
     name, words, number, model = case.split(":")
     corpus, gold = bench.corpus(name), test_passages(bench, name)
     documents = corpus.read("train")
-    if words != "all":
-        documents = sample(documents, bench.size(int(words), 60), int(number))
-    source = str(starter(bench)) if model == "starter" else None
     with patch.dict(os.environ, vectors(bench)):
-        nlp = _trained(bench, documents, corpus.lang, from_model=source)
-        found = dict(zip((model, f"{model}_alone"), _f_scores(nlp, gold)))
-    with nlp.select_pipes(disable=_ENCODER):
-        found["fast"] = f_score(nlp, gold)
+        if words == "all":
+            nlp = trained(bench, f"{name}, from the starter" if model == "starter" else name).load()
+        else:
+            documents = sample(documents, bench.size(int(words), 60), int(number))
+            source = str(starter(bench)) if model == "starter" else None
+            nlp = _trained(bench, documents, corpus.lang, from_model=source)
+        found = _figures(nlp, gold, model)
     return {**found, "words": sum(len(nlp.make_doc(own.text)) for own in documents)}
 
 
 def _means(results: dict) -> dict[tuple[str, str], dict]:
     """By size and corpus, the mean of each figure over the samples."""
-    samples, figures = defaultdict(list), ("words", *MODELS)
+    samples = defaultdict(list)
     for case, own in results.items():
         name, words, number, model = case.split(":")
         # A sample counts once both models have learned it. The demo has only the first case.
-        lacking = {"transformer": nan} if len(results) == 1 else None
+        lacking = dict.fromkeys(_OF_TRANSFORMER, nan) if len(results) == 1 else None
         other = results.get(f"{name}:{words}:{number}:transformer", lacking)
         if model == "starter" and other:
             samples[words, name].append(own | other)
     return {
-        key: {"samples": len(runs), **{own: mean(run[own] for run in runs) for own in figures}}
+        key: {"samples": len(runs), **{own: mean(run[own] for run in runs) for own in runs[0]}}
         for key, runs in samples.items()
     }
 
@@ -119,6 +124,20 @@ def report(results: dict) -> str:
         if len(found) == len(CORPORA):
             rows.append(row(words, "**Mean**", None, list(found.values())))
     return markdown(["Words", "Corpus", "Samples", *MODELS.values(), "Gain"], rows)
+
+
+def report_stacking(results: dict) -> str:
+    """The mean over the corpora, for each size."""
+    means, rows = _means(results), []
+    for words in dict.fromkeys(words for words, _ in means):
+        found = [own for (size, _), own in means.items() if size == words]
+        for model in "transformer", "starter":
+            keys = f"{model}_alone", model, f"{model}_ece"
+            by_itself, stacked, error = (mean(own[key] for own in found) for key in keys)
+            even = mean(own["uncalibrated"] for own in found) if model == "transformer" else None
+            size = "All" if words == "all" else int(words)
+            rows.append([size, MODELS[model], by_itself, even, stacked, f"{error:.3f}"])
+    return markdown(["Words", "Model", "Encoder alone", "Uncalibrated", "Calibrated", "ECE"], rows)
 
 
 def plot(results: dict, figure) -> None:

@@ -35,9 +35,21 @@ def starter(bench: Bench) -> Path:
     """The result of the workflow, which is run if there is none. The demo has a stand-in."""
     if bench.demo:
         return bench.train(bench.corpus("demo"), "transformer").path
-    if not (path := ROOT / "training" / "starter").exists():
+    return _made(bench, "starter", ROOT / "training" / "starter")
+
+
+def newspapers(bench: Bench) -> list[Path]:
+    """The starter's samples of old newspapers."""
+    if bench.demo:
+        return [bench.corpus("demo").dev]
+    folder = _made(bench, "sample-starter", ROOT / "corpus" / "starter") / "also"
+    return [folder / f"{name}.spacy" for name in ("reichsanzeiger", "newseye-fr", "newseye-de")]
+
+
+def _made(bench: Bench, workflow: str, path: Path) -> Path:
+    if not path.exists():
         corpora = "--vars.corpora", bench.sources
-        python("-m", "spacy", "project", "run", "starter", ROOT, *corpora, **vectors(bench))
+        python("-m", "spacy", "project", "run", workflow, ROOT, *corpora, **vectors(bench))
     return path
 
 

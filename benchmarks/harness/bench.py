@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
@@ -169,9 +170,9 @@ class Bench:
             if "training" in section
         }
 
-    def distill(self, teacher: Model, raw: Path, corpus: Corpus, words: int = 1_000_000) -> Model:
+    def distill(self, teacher: Model, raw: Path, corpus: Corpus, *options: object) -> Model:
         gold = "--train", corpus.train, *self.size(("--dev", corpus.dev), ("--preset", "cascade"))
-        return self.model("distill", teacher.path, raw, *gold, "--max-words", words)
+        return self.model("distill", teacher.path, raw, *gold, *options)
 
     def model(self, *command: object, timing: bool = False) -> Model:
         """The pipeline that a `treener` command writes to its `--output`.
@@ -183,8 +184,10 @@ class Bench:
         timing = timing or not any("transformer" in str(word) for word in command)
 
         def make(path: Path) -> dict[str, Any]:
-            vectors = {VECTORS: "" if timing else str(self.cache / "vectors")}
-            cost = self.treener(*command, "--output", path, **vectors)
+            vectors = self.folder() if timing else self.cache / "vectors"
+            cost = self.treener(*command, "--output", path, **{VECTORS: str(vectors)})
+            if timing:
+                shutil.copytree(vectors, self.cache / "vectors", dirs_exist_ok=True)
             return {"code": _code(), "timing": timing, "cost": [cost.cpu, cost.gigabytes]}
 
         def is_current(record: dict[str, Any]) -> bool:
