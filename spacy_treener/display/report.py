@@ -107,7 +107,8 @@ def _side_by_side(passage: Passage) -> str:
         rows.append([tables.kind_name(slot.kind), *cells])
     return (
         f"<section><h3>{escape(document.name)}, from character {passage.start:,}: "
-        f'{passage.cost:g} slot errors</h3><div class="sides">{sides}</div>'
+        f"{passage.cost:g} slot error{'s' * (passage.cost != 1)}</h3>"
+        f'<div class="sides">{sides}</div>'
         f"<details{' open' * hidden}><summary>List the errors</summary>"
         f"{_table(rows, 'words')}</details></section>"
     )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ..errors import TreenerError
 from ..trees.document import Document
 from ..trees.nodes import Node, label_order, preorder
+from ..wording import counted
 from .projection import project, word_errors
 from .slots import Slot, pair_slots
 
@@ -39,7 +40,7 @@ def match_documents(
     others = list(others)
     if len(gold) != len(others):
         raise TreenerError(
-            f"There are {len(gold):,} gold documents but {len(others):,} {what} ones. "
+            f"The sides have {counted(len(gold), 'gold documents')} but {len(others):,} {what}. "
             "Give the same documents on both sides, those without entities too."
         )
     by_id = {document.id: document for document in others}

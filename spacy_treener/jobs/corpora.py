@@ -76,8 +76,8 @@ def gold_in(
     if any(own.nodes for own in documents) and not any(own.nodes for own in gold):
         name = corpus if isinstance(corpus, (str, os.PathLike)) else "The corpus"
         raise TreenerError(
-            f"{name} has a model's unchecked guesses in all its {len(documents) - len(gold):,} "
-            "annotated texts. Check them first, or give --accept-guesses (accept_guesses=True)."
+            f"{name} has a model's unchecked guesses in every annotated text. Check them first, "
+            "or give --accept-guesses (accept_guesses=True)."
         )
     return gold
 

@@ -45,7 +45,7 @@ def processes(job: Job, count: int) -> Iterator[Executor]:
     usual = gc.get_threshold()
     gc.set_threshold(_YOUNG_OBJECTS, *usual[1:])
     try:
-        with nullcontext(_Here()) if count == 1 else _pool(count) as executor:
+        with nullcontext(_Here()) if count == 1 else process_pool(count) as executor:
             yield executor
     finally:
         gc.set_threshold(*usual)
@@ -53,9 +53,9 @@ def processes(job: Job, count: int) -> Iterator[Executor]:
 
 
 @contextmanager
-def _pool(count: int) -> Iterator[Executor]:
+def process_pool(count: int) -> Iterator[Executor]:
     context = multiprocessing.get_context(_START)
-    pool = ProcessPoolExecutor(count, context, _follow_parent)
+    pool = ProcessPoolExecutor(count, context, follow_parent)
     others, wait = set(multiprocessing.active_children()), True
     try:
         pool.submit(int).result()  # Fork now, before a progress bar starts its thread.
@@ -74,7 +74,7 @@ def _pool(count: int) -> Iterator[Executor]:
         pool.shutdown(wait, cancel_futures=True)
 
 
-def _follow_parent() -> None:
+def follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end if it is killed."""
 
     def end_with(parent: Any) -> None:

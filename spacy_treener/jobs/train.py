@@ -148,7 +148,7 @@ def train(
         if elements:  # So that apply writes each label as the edition does.
             nlp.meta["tei_elements"] = elements
         nlp.to_disk(fresh)
-        _forget_training_words(nlp, fresh)
+        forget_training_words(nlp, fresh)
         old[:] = saved_paths(output)  # The user may have added files in the meantime.
 
 
@@ -190,7 +190,7 @@ def _swap_reader(config: Config, old: str, new: str) -> None:
             section["@readers"] = new
 
 
-def _forget_training_words(nlp: Language, folder: Path) -> None:
+def forget_training_words(nlp: Language, folder: Path) -> None:
     """Keep the training words out of the saved vocab, since our components need only labels."""
     ours = all(nlp.get_pipe_meta(n).factory.startswith("treener_") for n in nlp.component_names)
     if ours and not nlp.vocab.vectors.size:

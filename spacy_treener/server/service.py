@@ -17,7 +17,7 @@ from starlette.exceptions import HTTPException
 from ..errors import Losses, TreenerError
 from ..formats.options import Options
 from ..formats.source import Source
-from ..jobs.executors import _pool
+from ..jobs.executors import process_pool
 from ..jobs.learning.corrections import CorrectedWorker, learners
 from ..jobs.learning.projects import Projects
 from ..jobs.learning.training import Origin, shared
@@ -85,7 +85,7 @@ class Service:
     def running(self) -> Iterator["Service"]:
         with ExitStack() as stack:
             self._executor: Executor = stack.enter_context(
-                _pool(self._workers) if self._workers > 1 else ThreadPoolExecutor(1)
+                process_pool(self._workers) if self._workers > 1 else ThreadPoolExecutor(1)
             )
             self._learner = stack.enter_context(ThreadPoolExecutor(1))
             if folder := self._folder:

@@ -58,9 +58,8 @@ class TagLists:
             fix = "Name them in order with --classes O,B-PER,I-PER, or give it dataset_info.json"
             raise Fault(f"the tags in {key} are numbers. {fix}.")
         if wrong := [number for number in numbers if not 0 <= number < len(names)]:
-            raise Fault(
-                f"{key} has the number {wrong[0]}, but only {len(names)} classes are named."
-            )
+            last = len(names) - 1
+            raise Fault(f"{key} has the number {wrong[0]}, but the named classes end at {last}.")
         return _with_prefixes([names[number] for number in numbers], names)
 
     @cached_property

@@ -21,6 +21,7 @@ from ...pipeline.component import Component
 from ...pipeline.keys import output_key
 from ...trees.document import Document
 from ...trees.nodes import Node, nest, parents
+from ...util.scripts import HANGUL, UNSPACED
 from ..worker import Worker
 from .store import Annotations
 
@@ -31,7 +32,7 @@ _MOST_CHARACTERS = 100_000
 #: Steps on a new annotation take so much earlier text along, and so generalise much better.
 _REHEARSED = 2000
 #: Two letters in a row, of a script that has spaces between its words.
-_INSIDE_WORD = re.compile(r"[^\W\u0e00-\u109f\u1780-\u17ff\u2e80-\ud7ff]{2}")
+_INSIDE_WORD = re.compile(rf"[^\W{UNSPACED}{HANGUL}]{{2}}")
 
 
 def learners(nlp: Language) -> list[Any]:

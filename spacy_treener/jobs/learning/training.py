@@ -25,12 +25,12 @@ from ...models.encoder.cache import FOLDER_VARIABLE
 from ...trees.document import Document
 from ...util.progress import logger
 from ...util.temporary import temporary_folder
-from ..executors import _follow_parent
+from ..executors import follow_parent
 from ..fit import fit
 from ..link import LINKER
 from ..pipelines import from_config, is_pipeline, load_pipeline, predict
 from ..presets import preset_names, preset_path
-from ..train import _forget_training_words, train
+from ..train import forget_training_words, train
 from .corrections import CorrectedWorker, examples, learners, step
 
 #: With fewer nodes in a held-out fifth, the choice of how to train would be left to chance.
@@ -102,7 +102,7 @@ def train_apart(origin: Origin, documents: list[Document], folder: Path, stop: E
 
 
 def _run(origin: Origin, folder: Path, sender: Connection) -> None:
-    _follow_parent()
+    follow_parent()
     if hasattr(os, "nice"):
         os.nice(10)  # Annotators are waiting for suggestions.
     logger.setLevel(logging.WARNING)
@@ -132,7 +132,7 @@ def retrain(origin: Origin, corpus: Path, output: Path) -> None:
     can_choose = min(sum(len(own.nodes) for own in part) for part in (held, rest)) >= _FEWEST_NODES
     nlp = (max(_stepped, _trained, key=f_score) if can_choose else _stepped)(origin, documents)
     nlp.to_disk(output)
-    _forget_training_words(nlp, output)
+    forget_training_words(nlp, output)
 
 
 def _stepped(origin: Origin, documents: list[Document]) -> Language:

@@ -10,6 +10,7 @@ from spacy.util import registry
 from ...errors import TreenerError
 from ...trees.document import token_nodes
 from ...trees.nodes import Node
+from ...wording import counted
 from .templates import hash_text
 from .tokens import Tokens
 
@@ -79,8 +80,8 @@ def custom_values(docs: Sequence[Doc], tokens: Tokens, name: str) -> np.ndarray:
         given = list(function(doc))
         if len(given) != len(doc):
             raise TreenerError(
-                f"The feature function {name!r} gave {len(given)} values for {len(doc)} tokens: "
-                "return one string, or None, per token."
+                f"The feature function {name!r} gave {counted(len(given), 'values')} for "
+                f"{counted(len(doc), 'tokens')}: return one string, or None, per token."
             )
         texts += [given[at] for at in tokens.places[slice(*tokens.doc_bounds[text : text + 2])]]
     hashes = {text: hash_text(str(text)) for text in set(texts) - {None}}
