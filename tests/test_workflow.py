@@ -128,6 +128,16 @@ def test_passages_keep_every_entity_and_a_larger_sample_holds_a_smaller():
     assert 100 <= sum(sampling.words_in(own.text) for own in small) < 130
 
 
+def test_the_starter_joins_the_entities_that_a_line_end_cut(project, monkeypatch):
+    monkeypatch.syspath_prepend(project / "assets")
+    starter = import_file("starter", project / "assets" / "starter.py")
+    tokens = [(0, 4), (4, 10), (10, 11), (11, 13), (14, 19), (19, 20)]
+    nodes = [Node(0, 4, "PER"), Node(4, 10, "PER"), Node(14, 19, "LOC")]
+    mended = starter.across_lines(Document("JeanJaurès,de Paris.", nodes, tokens=tokens))
+    assert mended.text == "Jean Jaurès, de Paris."
+    assert [mended.text[node.start : node.end] for node in mended.nodes] == ["Jean Jaurès", "Paris"]
+
+
 def test_the_starter_resumes_and_is_saved_with_its_card(project, monkeypatch):
     from tiny_encoders import tiny_encoder
 

@@ -11,7 +11,7 @@ from ...kernels.spans import Spans, covering
 _REACH = 8
 #: Text is never cut inside a node that is likelier than this.
 _PLAUSIBLE = 0.1
-#: The values of `skip` to choose from. With each, about a tenth less is read than with the last.
+#: The values of `skip` to choose from.
 SKIPS = 0.0, 0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9, 1.1, 1.4
 
 
