@@ -60,6 +60,21 @@ def test_spans_are_learned_within_a_text_and_a_row_with_all_their_labels():
     assert gold == {(0, 2, 0), (0, 2, 1), (1, 1, 1), (9, 9, 1)}
 
 
+@pytest.mark.parametrize(
+    "nodes, pushes", [([], 0), ([Node(2, 3, "a")], 1), ([Node(1, 7, "a")], 1 - 5 - 5)]
+)
+def test_links_are_learned_only_at_the_words_of_nodes(nodes, pushes):
+    """At even odds, each link is pushed alike by its own loss and by that of a missed span."""
+    import torch
+
+    network, batch = network_of(), np.arange(10)[None]
+    edges = network.words.edges
+    edges.weight.data.zero_()
+    edges.bias.data = torch.tensor([-30.0, -30.0, 0.0] * 2)
+    objective_of(tokens_of(10), nodes).loss(network, batch, torch.zeros(1, 10, 8)).backward()
+    assert 2 * batch.size * edges.bias.grad[2::3] == pytest.approx([pushes, 0], abs=0.1)
+
+
 def test_the_exported_scorer_agrees_with_the_network():
     import torch
 

@@ -16,11 +16,16 @@ from .precision import mixed_precision
 
 #: In a row, the place of the mark between two texts. Arrays by word have a last row for it.
 EDGE = -1
-_ROWS, _ROW_WORDS = 12, 64
+_ROWS, _ROW_WORDS = 6, 128
 
 
 class Objective:
-    """Binary cross-entropy for each label: of each word's roles, and of each candidate span."""
+    """Binary cross-entropy for each label: of each word's roles, and of each candidate span.
+
+    A link is learned only at the words of nodes, so it is the chance that a node goes on, given
+    that it came so far. Otherwise a span's product of links would count the doubt about the whole
+    node once for each word, and most long nodes would not be candidates.
+    """
 
     def __init__(self, data: Dataset, labels: Sequence[str]) -> None:
         self.bounds, size = data.tokens.bounds, len(data.tokens)
@@ -81,12 +86,13 @@ class Objective:
         )
         found = torch.cat([edges.flatten(), logits.flatten()])
         wanted = torch.cat([tensor(gold_roles).flatten().float(), gold.flatten()])
-        weights = None
-        if (is_unknown := self._is_unknown[batch.ravel()]).any():
-            # There, what is not in the trees may yet be true.
-            known, labels = tensor(~is_unknown).float(), logits.shape[1]
-            by_span = (known[first] * known[last]).repeat_interleave(labels)
-            weights = torch.cat([known.repeat_interleave(3 * labels), by_span]).maximum(wanted)
+        # At unknown words, what is not in the trees may yet be true.
+        is_known = ~self._is_unknown[batch.ravel()]
+        by_role = np.broadcast_to(is_known[:, None, None], gold_roles.shape).copy()
+        by_role[..., 2] &= gold_roles[..., 1]
+        known = tensor(is_known)
+        by_span = (known[first] & known[last]).repeat_interleave(logits.shape[1])
+        weights = torch.cat([tensor(by_role).flatten(), by_span]).float().maximum(wanted)
         total = binary_cross_entropy_with_logits(found, wanted, weights, reduction="sum")
         return total / batch.size
 
