@@ -3,8 +3,8 @@
 Each model learns random passages of the training set, up to a number of words, with no dev set and
 the default settings. With all the labels, the models are those of the `transformer` benchmark.
 Strict F is measured on fixed random passages of the test set: 12,000 words of HIPE, and 6,000 of
-NEREL and CNEC. The fast model is the `transformer` preset without its encoder. Uncalibrated, that
-preset trusts its three sources equally.
+NEREL and CNEC. The fast model is the `transformer` preset without its encoder. "Equal trust"
+gives that preset's three sources the same weight, in place of the fitted ones.
 """
 
 import os
@@ -75,7 +75,8 @@ def _figures(nlp: Language, gold: list[Document], model: str) -> dict[str, float
     if model == "transformer":
         with nlp.select_pipes(disable=_ENCODER):
             own["fast"] = f_score(nlp, gold)
-        nlp.get_pipe("treener_pcfg")._model.stackings = []
+        builder = nlp.get_pipe("treener_pcfg")._model
+        builder.stackings = builder.pretrained = []
         own["uncalibrated"] = f_score(nlp, gold)
     return own
 
@@ -137,7 +138,7 @@ def report_stacking(results: dict) -> str:
             even = mean(own["uncalibrated"] for own in found) if model == "transformer" else None
             size = "All" if words == "all" else int(words)
             rows.append([size, MODELS[model], by_itself, even, stacked, f"{error:.3f}"])
-    return markdown(["Words", "Model", "Encoder alone", "Uncalibrated", "Calibrated", "ECE"], rows)
+    return markdown(["Words", "Model", "Encoder alone", "Equal trust", "Stacked", "ECE"], rows)
 
 
 def plot(results: dict, figure) -> None:

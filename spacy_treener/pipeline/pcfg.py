@@ -102,8 +102,10 @@ class TreeBuilder(Scoring, Paired):
 
     @property
     def _is_calibrated(self) -> bool:
-        stacks = self._decoding.stacks
-        return self._expected_stacking().is_fitted if stacks else super()._is_calibrated
+        if not self._decoding.stacks:
+            return super()._is_calibrated
+        fitted = self._model.fitted_stacking(self._expected_stacking().sources)
+        return fitted is not None and fitted.is_fitted
 
     def _trained_threshold(self) -> Threshold:
         if not (self._model and self._decoding.stacks):
@@ -168,8 +170,8 @@ class TreeBuilder(Scoring, Paired):
         sources = given.sources(decoding) if decoding.stacks and model.stackings else ()
         if sources and not model.fitted_stacking(sources):
             warnings.warn(
-                f"{self.name} was not calibrated for the sources {', '.join(sources)}, and trusts "
-                "them equally: train it again with the sources that it is to have.",
+                f"{self.name} was not calibrated for the sources {', '.join(sources)}, and guesses "
+                "how far to trust them: train it again with the sources that it is to have.",
                 stacklevel=1,
             )
         spans, nesting = model.build(given, decoding), model.nesting

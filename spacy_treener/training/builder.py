@@ -57,13 +57,14 @@ class BuilderEstimator(Estimator):
         train, dev = fold.datasets(extractor or view)
         builder, epochs = self._grammars(train, fold), 0
         builder.view = view
+        builder.pretrained = [k for k, own in fold.earlier.items() if own.estimator.is_pretrained]
         if extractor:
             data = builder.nesting, extractor, fold.with_caseless_copy(train, extractor), dev
             schedule, known = fold.schedule(self.schedule), start and start.span_crf
             fitted = train_span_crf(self.name, *data, schedule, self.seed, known, self.has_crf)
             builder.span_crf, builder.extractor, epochs = fitted.model, extractor, fitted.epochs
         if start is not None:
-            builder.stackings = start.stackings
+            builder.stackings, builder.pretrained = start.stackings, start.pretrained
             for key, own in start.advice.items():
                 builder.advice[key] = {label: own.get(label, 0.0) for label in fold.train.labels}
         return Trained(builder, epochs)

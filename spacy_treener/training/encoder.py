@@ -29,6 +29,7 @@ class EncoderEstimator(Estimator):
     #: One trainer and one view serve every fold, so that each text is encoded once.
     _view: View = field(default=View(), init=False)
     _trainer: "Trainer | None" = field(default=None, init=False)
+    is_pretrained = True
 
     @property
     def needs_dev(self) -> bool:

@@ -90,6 +90,8 @@ class Estimator:
     seed: int
     #: Whether `fit` heeds `fold.update`. If not, updates only gather examples for a later fit.
     takes_steps: ClassVar[bool] = False
+    #: Whether its model knows more than the corpus taught it.
+    is_pretrained: ClassVar[bool] = False
 
     @property
     def needs_dev(self) -> bool:

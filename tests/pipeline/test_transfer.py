@@ -65,6 +65,25 @@ def test_new_labels_start_from_the_likest_that_the_model_has_met(source):
     assert nlp.config["components"]["treener_encoder"]["encoder"] == tiny_encoder()
 
 
+def test_with_too_few_entities_to_calibrate_the_fast_model_cannot_outvote_it(source, tmp_path):
+    nlp, test = blank(), renamed("test")
+    nlp.add_pipe("treener_encoder", config={"from_model": source, "training": FEW})
+    nlp.add_pipe("treener_crf")
+    nlp.add_pipe("treener_pcfg")
+    fit(nlp, renamed("dev", 4)).to_disk(tmp_path)
+    loaded = spacy.load(tmp_path)
+    assert not loaded.get_pipe("treener_pcfg")._is_calibrated
+
+    def scores(doc, key):
+        return dict(zip(spans_of(doc, key), doc.spans[key].attrs["scores"]))
+
+    docs = list(loaded.pipe(own.text for own in test))
+    pairs = [(p, scores(d, "encoder")[n]) for d in docs for n, p in scores(d, "sc").items()]
+    assert len(pairs) > 20 and all(p == pytest.approx(own, abs=0.002) for p, own in pairs)
+    with loaded.select_pipes(disable="treener_encoder"):
+        assert spans_of(loaded(renamed("dev")[0].text))
+
+
 def test_folds_learn_the_other_corpora_once_and_encode_no_text_again(source, monkeypatch):
     from spacy_treener.models.encoder.fitting import trainer
 

@@ -37,6 +37,9 @@ class Builder:
     nesting: Nesting
     #: One for each set of sources that has been calibrated.
     stackings: list[Stacking] = field(default_factory=list)
+    #: Uncalibrated, it heeds only these sources, which are pretrained. The others learn too little
+    #: from a corpus that is too small to calibrate, and would outvote them.
+    pretrained: Sequence[str] = ()
     span_crf: SpanCrf | None = None
     extractor: Extractor | None = None
     #: The same view of the text as the CRF's.
@@ -50,7 +53,7 @@ class Builder:
         return next((own for own in self.stackings if set(own.sources) == names), None)
 
     def stacking(self, sources: Sequence[str]) -> Stacking:
-        return self.fitted_stacking(sources) or Stacking.even(sources)
+        return self.fitted_stacking(sources) or Stacking.even(sources, self.pretrained)
 
     def build(self, batch: DecoderInput, decoding: Decoding) -> Spans:
         """The nodes of each text's best tree, in preorder. Required nodes may still be missing."""
@@ -158,6 +161,7 @@ class Builder:
             "pcfg": self.pcfg.to_state(),
             "nesting": self.nesting.seen,
             "stackings": [stacking.to_state() for stacking in self.stackings],
+            "pretrained": list(self.pretrained),
             "chart": self.span_crf and self.span_crf.to_state(),
             "extractor": self.extractor and self.extractor.to_state(),
             "advice": self.advice,
@@ -170,6 +174,7 @@ class Builder:
         builder = cls(pcfg, Nesting(pcfg.labels, state["nesting"]))
         builder.view = View.from_state(state.get("view"))
         builder.stackings = [Stacking.from_state(own) for own in _stored_stackings(state)]
+        builder.pretrained = list(map(str, state.get("pretrained", ())))
         for key, own in state.get("advice", {}).items():  # Format version 1 has none.
             weights = checked([own[label] for label in pcfg.labels], np.float64, (None,))
             builder.advice[key] = dict(zip(pcfg.labels, weights.tolist()))

@@ -3,7 +3,7 @@
 It is a logistic regression, fitted with its threshold on text that no source has learned from.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -32,11 +32,15 @@ class Stacking(NamedTuple):
     threshold: float
 
     @classmethod
-    def even(cls, sources: Iterable[str]) -> "Stacking":
-        """Make the default, which averages the sources' log odds, for use without held-out text."""
+    def even(cls, sources: Iterable[str], trusted: Collection[str] = ()) -> "Stacking":
+        """Make the default, for use without held-out text.
+
+        It averages the log odds of the `trusted` sources, or of all if none of those is there.
+        """
         names = tuple(sources)
-        weights = [0.0, *[1 / max(len(names), 1), 0.0] * len(names), *[0.0] * CUES]
-        return cls(names, np.array(weights), _THRESHOLD)
+        heeded = [name for name in names if name in trusted] or names
+        pairs = [((name in heeded) / len(heeded), 0.0) for name in names]
+        return cls(names, np.array([0.0, *np.ravel(pairs), *[0.0] * CUES]), _THRESHOLD)
 
     @property
     def is_fitted(self) -> bool:

@@ -7,6 +7,7 @@ from ...util.settings import require
 DEFAULT_ENCODER = "FacebookAI/xlm-roberta-base"
 _LAYERS_READ, _LEAST_DEPTH = 4, 10
 _MOST_PASSES = 50
+_SHORT_RUN = 600  # updates
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class EncoderSettings:
         min_steps: A small corpus gets more passes, to make this many updates. A very small one
             stops after 50 passes or a quarter of these updates, whichever is more. With
             `from_model` or `also`, about a third as many are made.
-        learn_rate: The span scorers' peak learning rate.
+        learn_rate: The span scorers' peak learning rate, for up to 600 updates. For more, it is
+            lowered by the square root of how many times more they are.
         dropout: The span scorers' dropout.
         fine_tune_epochs: The passes over the training set with `fine_tune`.
         fine_tune_rate: The encoder's peak learning rate with `fine_tune`.
@@ -61,6 +63,10 @@ class EncoderSettings:
         least = min(max(_MOST_PASSES * epoch, self.min_steps // 4), self.min_steps)
         least = max(least // 3, self.min_steps // 8) if is_brief else least
         return max(self.epochs * epoch, least)
+
+    def rate(self, steps: int) -> float:
+        """The peak learning rate for this many updates."""
+        return self.learn_rate * (_SHORT_RUN / max(steps, _SHORT_RUN)) ** 0.5
 
     def depth_of(self, layers: int) -> int:
         """How many of an encoder's layers are kept. Its last ones serve its pretraining task."""

@@ -99,6 +99,11 @@ def test_a_log_gets_a_few_estimates_of_the_time_left(monkeypatch, capsys):
     assert len(lines) == 3 and lines[0] == "Encoding: 8% done, about 03:04 left"
 
 
+@pytest.mark.parametrize("steps, rate", [(50, 0.01), (600, 0.01), (2400, 0.005)])
+def test_a_long_training_has_a_lower_rate(steps, rate):
+    assert EncoderSettings(learn_rate=0.01).rate(steps) == pytest.approx(rate)
+
+
 @pytest.mark.parametrize("given, layers, kept", [(0, 6, 6), (0, 12, 10), (0, 24, 18), (20, 12, 12)])
 def test_the_default_depth_suits_the_encoder(given, layers, kept):
     assert EncoderSettings(depth=given).depth_of(layers) == kept

@@ -141,7 +141,8 @@ class Trainer:
 
     def _descend(self, tasks: Sequence[Task], steps: Sequence[int], title: str) -> None:
         scorers = (nn.ModuleList(own) for own in zip(*(task.networks for task in tasks)))
-        descend(tasks, steps, dict.fromkeys(scorers, self.settings.learn_rate), self._random, title)
+        rates: dict[nn.Module, float] = dict.fromkeys(scorers, self.settings.rate(max(steps)))
+        descend(tasks, steps, rates, self._random, title)
 
     def _fine_tune(self, name: str, task: Task, texts: Sequence[Pieces]) -> VectorCache:
         """Train the encoder under trained scorers, as random ones would spoil its features."""
