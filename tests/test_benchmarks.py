@@ -79,6 +79,14 @@ def test_a_run_rewrites_the_page_and_an_edit_is_noticed(page):
     assert list(pages.outdated()) == [page]
 
 
+@pytest.mark.parametrize("form, shown", [("", "61.2"), (" .2f", "61.25")])
+def test_a_figure_may_name_a_case_with_a_remark(page, monkeypatch, form, shown):
+    monkeypatch.setattr("benchmarks.pruning.CASES", ["a, large"])
+    page.write_text(f"F is <!-- figure: pruning/a, large/f{form} --><!-- end -->.")
+    main(["pruning"])
+    assert f"-->{shown}<!--" in page.read_text()
+
+
 @pytest.mark.parametrize("trial", ["--demo", "--dev", "--stale", "--encoder=x", "--only=mine"])
 def test_a_trial_is_printed_and_not_stored(page, trial, capsys):
     main(["pruning", trial])

@@ -62,7 +62,7 @@ class _Page:
         return opening + (old if new is None else new) + closing
 
     def _figure(self, marker: str) -> str | None:
-        path, _, form = marker.partition(" ")
+        path, form = re.split(r"(?: (?=[^/]*$)|$)", marker, maxsplit=1)  # A case may hold spaces.
         name, case, *keys = path.split("/")
         if case not in (benchmark := Benchmark(name)).cases:
             raise LookupError(f"{name} has no case {case}")
