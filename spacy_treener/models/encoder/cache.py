@@ -31,24 +31,28 @@ class VectorCache:
 
     def __init__(self, encoder: Encoder) -> None:
         self.encoder = encoder
-        #: [words, width] all the vectors.
-        self.table = np.zeros((0, 0), np.float16)
+        #: How many words' vectors there are, and how wide they are.
+        self._count = self.width = 0
         self._firsts: dict[bytes, int] = {}
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
-    def get(self, text: Pieces) -> np.ndarray | None:
-        """A text's vectors, if they are here."""
+    def find(self, text: Pieces) -> np.ndarray | None:
+        """The rows of a text's words, if they are here."""
         first = self._firsts.get(_key(text))
-        return None if first is None else self.table[first : first + len(text.start)]
+        return None if first is None else first + np.arange(len(text.start))
+
+    def take(self, rows: np.ndarray) -> np.ndarray:
+        """A copy of these rows. A lasting map would count the whole file as memory in use."""
+        return np.memmap(self._file, np.float16, "r", shape=(self._count, self.width))[rows]
 
     def rows(self, texts: Sequence[Pieces]) -> np.ndarray:
-        """Encode the texts that are new, and return the row of `table` for each of their words."""
+        """Encode the texts that are new, and return the row for each of their words."""
         keys = [_key(text) for text in texts]
         new = {key: text for key, text in zip(keys, texts) if key not in self._firsts}
         if any(len(text.start) for text in new.values()):
             self._append(new.values())
-        known = len(self.table)
+        known = self._count
         for key, text in reversed(new.items()):
             known -= len(text.start)
             self._firsts[key] = known
@@ -58,14 +62,13 @@ class VectorCache:
     def _append(self, texts: Iterable[Pieces]) -> None:
         total = sum(len(text.start) for text in texts)
         say(f"Encoding {total:,} words")
-        self._file.seek(self.table.nbytes)
+        self._file.seek(self._count * self.width * np.float16().nbytes)
         with temporary_writes(), Meter("Encoding", total, "words") as meter:
             for block in vectors_of(self.encoder, texts):
                 self._file.write(block.tobytes())
                 meter.advance(len(block))
             self._file.flush()
-        shape = len(self.table) + total, block.shape[1]
-        self.table = np.memmap(self._file, np.float16, "r", shape=shape)
+        self._count, self.width = self._count + total, block.shape[1]
 
 
 def vectors_of(encoder: Encoder, texts: Iterable[Pieces]) -> Generator[np.ndarray, None, None]:

@@ -52,13 +52,14 @@ class EncoderModel:
             )
             if len(words := np.flatnonzero(wanted[first:last]))
         ]
-        cached = [self.cache.get(pieces) if self.cache else None for _, pieces in texts]
-        new = (pieces for (_, pieces), known in zip(texts, cached) if known is None)
+        cached = [self.cache.find(pieces) if self.cache else None for _, pieces in texts]
+        new = (pieces for (_, pieces), rows in zip(texts, cached) if rows is None)
         found = [Spans.of()]
         # One stream serves all the texts, so that short ones share batches and cores.
         with closing(vectors_of(self.encoder, new)) as blocks:
-            for (at, _), known in zip(texts, cached):
-                nodes = mean_nodes(self.scorers, features[at], blocks if known is None else [known])
+            for (at, _), rows in zip(texts, cached):
+                own = [self.cache.take(rows)] if self.cache and rows is not None else blocks
+                nodes = mean_nodes(self.scorers, features[at], own)
                 placed = Spans.of(at[nodes.start], at[nodes.end - 1] + 1, nodes.label, nodes.score)
                 found.append(placed.take(placed.end - placed.start == nodes.end - nodes.start))
         return Spans.joined(found)

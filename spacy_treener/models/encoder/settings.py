@@ -1,11 +1,13 @@
 """The settings of the encoder and of its training."""
 
+import math
 from dataclasses import dataclass
 
 from ...util.settings import require
 
 DEFAULT_ENCODER = "FacebookAI/xlm-roberta-base"
 _LAYERS_READ, _LEAST_DEPTH = 4, 10
+_STEPS = 7  # between the layers read, if they went all the way down
 _MOST_PASSES = 50
 _SHORT_RUN = 600  # updates
 
@@ -16,7 +18,7 @@ class EncoderSettings:
 
     Attributes:
         depth: How many of the encoder's layers are kept. Time grows in step with it. With 0, it
-            is three quarters of them, but at least 10: so 10 of 12, and 18 of 24.
+            is seven eighths of them, but at least 10: so 10 of 12, and 21 of 24.
         window: The most pieces that the encoder reads at once. It is lowered to the model's limit.
         context: How many of those pieces, on each side, are only context.
         scorers: How many span scorers are trained and averaged.
@@ -70,10 +72,10 @@ class EncoderSettings:
 
     def depth_of(self, layers: int) -> int:
         """How many of an encoder's layers are kept. Its last ones serve its pretraining task."""
-        return min(layers, self.depth or max(_LEAST_DEPTH, 3 * layers // 4))
+        return min(layers, self.depth or max(_LEAST_DEPTH, 7 * layers // 8))
 
 
 def layers_read(depth: int) -> list[int]:
     """The layers that the span scorer reads: the last, and others at even steps below it."""
-    step = max(depth // (_LAYERS_READ + 1), 1)
+    step = math.ceil(depth / _STEPS)
     return sorted(range(depth, 0, -step)[:_LAYERS_READ])

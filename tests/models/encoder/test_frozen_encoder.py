@@ -144,10 +144,10 @@ def test_the_cache_encodes_each_text_once(monkeypatch):
     monkeypatch.setattr(Preprocessor, "windows", lambda *given: encoded.append(1) or real(*given))
     store, pieces = VectorCache(encoder), pieces_of(encoder, *texts)
     store.rows(pieces[2:3])
-    assert store.get(pieces[0]) is None
+    assert store.find(pieces[0]) is None
     rows = store.rows(pieces)
-    assert isinstance(store.table, np.memmap) and np.array_equal(store.table[rows], expected)
-    assert np.array_equal(store.get(pieces[-1]), expected[-2:])
+    assert np.array_equal(store.take(rows), expected)
+    assert np.array_equal(store.take(store.find(pieces[-1])), expected[-2:])
     assert len(encoded) == len(set(texts))
 
 

@@ -63,7 +63,9 @@ def test_candidates_are_linear_in_number_where_every_span_is_likely():
     assert 2000 <= len(first) <= 2000 * limits._ENDS_TRIED
 
 
-@pytest.mark.parametrize("depth, layers", [(10, [4, 6, 8, 10]), (6, [3, 4, 5, 6]), (2, [1, 2])])
+@pytest.mark.parametrize(
+    "depth, layers", [(21, [12, 15, 18, 21]), (10, [4, 6, 8, 10]), (6, [3, 4, 5, 6]), (2, [1, 2])]
+)
 def test_the_layers_read_end_with_the_last(depth, layers):
     assert layers_read(depth) == layers
 
@@ -104,7 +106,7 @@ def test_a_long_training_has_a_lower_rate(steps, rate):
     assert EncoderSettings(learn_rate=0.01).rate(steps) == pytest.approx(rate)
 
 
-@pytest.mark.parametrize("given, layers, kept", [(0, 6, 6), (0, 12, 10), (0, 24, 18), (20, 12, 12)])
+@pytest.mark.parametrize("given, layers, kept", [(0, 6, 6), (0, 12, 10), (0, 24, 21), (20, 12, 12)])
 def test_the_default_depth_suits_the_encoder(given, layers, kept):
     assert EncoderSettings(depth=given).depth_of(layers) == kept
 

@@ -8,6 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from ....errors import TreenerError
+from ..cache import VectorCache
 from ..meter import Meter
 from ..pieces import Pieces
 from .loss import EDGE, Objective
@@ -68,9 +69,9 @@ def descend(
             meter.advance()
 
 
-def cached(table: np.ndarray, rows: np.ndarray, device: torch.device) -> Vectors:
-    """Vectors from a table, in which `rows` finds each word. The network masks those of edges."""
-    return lambda batch: torch.from_numpy(np.asarray(table[rows[batch]])).to(device).float()
+def cached(cache: VectorCache, rows: np.ndarray, device: torch.device) -> Vectors:
+    """Vectors from the cache, in which `rows` finds each word. The network masks those of edges."""
+    return lambda batch: torch.from_numpy(cache.take(rows[batch])).to(device).float()
 
 
 def computed(

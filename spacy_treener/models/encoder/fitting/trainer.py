@@ -117,18 +117,18 @@ class Trainer:
     def _tasks(self, corpora: Sequence[Labelled], known: Sequence[SpanScorer | None]) -> list[Task]:
         """For each corpus, a network for each of `known`. Corpora differ only in their heads."""
         rows = [self._cache.rows(self._pieces(data)) for data, _ in corpora]
-        table, layers, every = self._cache.table, self._cache.encoder.layers, np.concatenate(rows)
+        cache, layers, every = self._cache, self._cache.encoder.layers, np.concatenate(rows)
         tasks = [
-            Task([], Objective(*corpus), cached(table, own, self._device))
+            Task([], Objective(*corpus), cached(cache, own, self._device))
             for corpus, own in zip(corpora, rows)
         ]
-        width = table.shape[1] // layers
+        width = cache.width // layers
         for scorer in known:
             body = Network(corpora[0].labels, layers, width, self.settings.dropout)
             if scorer:
                 body.take_body(scorer)
             else:
-                body.standardise(table[every[:: -(-len(every) // _SAMPLE)]])
+                body.standardise(cache.take(every[:: -(-len(every) // _SAMPLE)]))
             body.to(self._device)
             for task, (_, labels) in zip(tasks, corpora):
                 network = body if task is tasks[0] else body.for_labels(labels)
@@ -159,7 +159,7 @@ class Trainer:
         # The scorers end on the output of the very encoder that will tag.
         cache = VectorCache(frozen(pretrained))
         rows = cache.rows(texts)[: bounds[-1]]
-        task = task._replace(vectors=cached(cache.table, rows, self._device))
+        task = task._replace(vectors=cached(cache, rows, self._device))
         descend([task], [epoch], gentle, self._random, _TITLE)
         return cache
 
