@@ -1,7 +1,7 @@
 """`treener_encoder`: proposes nodes to the tree builder, from a pretrained transformer."""
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -164,7 +164,8 @@ class SpanEncoder(Component):
 
         @cache
         def f_score(skip: float) -> float:
-            self.skip, docs = skip, (doc.copy() for doc in dev.docs)
+            self.skip = skip
+            docs: Iterable[Doc] = (doc.copy() for doc in dev.docs)
             for pipe in pipes:
                 docs = pipe.pipe(docs)
             trees = enumerate(token_nodes(doc, builder.spans_key) for doc in docs)
