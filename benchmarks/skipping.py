@@ -1,47 +1,53 @@
-"""What the encoder's `skip` setting gains in speed, and loses in F.
+"""What `--skip-loss 0.5` gains in speed with the large encoder, and what it loses on other text.
 
-The values take turns on the test set. Speed is given against that of reading everything.
+`skip` is chosen on the dev set. The test set, or an even 40,000 words of a longer one, is tagged in
+three parts, in each of which reading everything and skipping take turns.
 """
 
-from functools import partial
-from statistics import median
+import os
+from unittest.mock import patch
 
-from .harness import Bench, f_score, markdown, ratios, spread, timed, title
+from spacy_treener import Document, score
+from spacy_treener.jobs.distill import _chosen_skip
+from spacy_treener.jobs.pipelines import predict
+from spacy_treener.util.scripts import count_words
 
-CASES = "hipe-fr", "hipe-de"
+from .harness import Bench, by_case, cpu_seconds, ratios
+from .starter import vectors
+from .transformer import trained
+
+CASES = "hipe-fr", "hipe-de", "litbank", "nerel", "cnec", "germeval", "dir-ocr"
 NEEDS = "torch", "transformers"
-SKIPS = 0, 0.03, 0.1, 0.3, 0.6
+LOSS, WORDS, PARTS = 0.5, 40_000, 3
+
+
+def _words(documents: list[Document]) -> int:
+    return sum(count_words(own.text) for own in documents)
 
 
 def measure(bench: Bench, case: str) -> dict:
-    corpus = bench.corpus(case)
-    nlp, gold = bench.train(corpus, "transformer").load(), corpus.read("test")
-
-    def with_skip(skip: float):
-        nlp.get_pipe("treener_encoder").skip = skip
-        return nlp
-
-    def seconds(skip: float) -> float:
-        return timed(with_skip(skip).pipe, [document.text for document in gold])
-
-    f = {skip: f_score(with_skip(skip), gold) for skip in SKIPS}
-    turns = bench.alternate({skip: partial(seconds, skip) for skip in SKIPS}, turns=3)
-    return {skip: {"f": f[skip], "speed": ratios(turns[0], turns[skip])} for skip in SKIPS}
+    corpus, nlp = bench.corpus(case), trained(bench, f"{case}, large").load()
+    with patch.dict(os.environ, vectors(bench)):
+        skips = {"all": 0.0, "less": _chosen_skip(nlp, corpus.read("dev"), LOSS)}
+    test = corpus.read("test")
+    test = test[:: -(-_words(test) // WORDS)]
+    parts = [test[at::PARTS] for at in range(PARTS)]
+    found: dict[str, list[Document]] = {name: [] for name in skips}
+    seconds: dict[str, list[float]] = {name: [] for name in skips}
+    for part in parts:
+        for name, skip in skips.items():
+            nlp.get_pipe("treener_encoder").skip, started = skip, cpu_seconds()
+            found[name] += predict(nlp, part)[0]
+            seconds[name].append(cpu_seconds() - started)
+    f = {name: 100 * score(sum(parts, []), own)["f"] for name, own in found.items()}
+    return {
+        "skip": skips["less"],
+        "change": f["less"] - f["all"],
+        "speed": ratios(seconds["all"], seconds["less"]),
+        "words": _words(test) / sum(seconds["all"]),
+    }
 
 
 def report(results: dict) -> str:
-    rows = (
-        [title(case), *(f"{own['f']:.1f}, {spread(own['speed'], '.1f')}" for own in curve.values())]
-        for case, curve in results.items()
-    )
-    return markdown(["`skip`", *map(str, SKIPS)], rows)
-
-
-def plot(results: dict, figure) -> None:
-    """F against speed, for each value of skip."""
-    axis = figure.subplots()
-    for case, curve in results.items():
-        points = [(median(own["speed"]), own["f"]) for own in curve.values()]
-        axis.plot(*zip(*points), "o-", label=title(case))
-    axis.set(xlabel="Speed, against reading everything", ylabel="F")
-    axis.legend()
+    columns = {"words:,.0f": "Words/s, reading all", "skip:g": "Chosen `skip`"}
+    return by_case(results, columns | {"speed": "Times as fast", "change:+.1f": "Change in test F"})
