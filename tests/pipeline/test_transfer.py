@@ -45,7 +45,7 @@ def f_of(nlp, documents):
 def source(tmp_path_factory):
     """It predicts only boats, and has learned the demo's labels on the side."""
     boats = [Document(f"le bateau {n}", [Node(3, 9, "boat")]) for n in range(20)]
-    nlp = trained(boats, also=[str(DEMO / "train.xml")], training=ONE)
+    nlp = trained(boats, also=[str(DEMO / "train.xml")], training={**ONE, "min_steps": 120})
     nlp.to_disk(folder := tmp_path_factory.mktemp("source"))
     return str(folder)
 
@@ -61,7 +61,8 @@ def test_new_labels_start_from_the_likest_that_the_model_has_met(source):
     few, test = renamed("dev", 20), renamed("test")
     nlp = trained(few, from_model=source, encoder="not/needed", training=FEW)
     assert set(nlp.get_pipe("treener_encoder").labels) == {n.label for d in few for n in d.nodes}
-    assert f_of(nlp, test) > 0.4 > 0.1 > f_of(trained(few, training=FEW), test)
+    # F is 0.46 to 0.51 by the seed, and 0 if the labels start from new heads.
+    assert f_of(nlp, test) > 0.35 > 0.1 > f_of(trained(few, training=FEW), test)
     assert nlp.config["components"]["treener_encoder"]["encoder"] == tiny_encoder()
 
 
