@@ -169,9 +169,11 @@ class SpanEncoder(Component):
             for pipe in pipes:
                 docs = pipe.pipe(docs)
             trees = enumerate(token_nodes(doc, builder.spans_key) for doc in docs)
-            return 100 * set_f_score(gold, {(n, *node[:3]) for n, tree in trees for node in tree})
+            f = 100 * set_f_score(gold, {(n, *node[:3]) for n, tree in trees for node in tree})
+            say(f"  skip {skip:<6g} dev F {f:.2f}")
+            return f
 
-        say(f"{self.name}: choosing skip on dev")
+        say(f"{self.name}: choosing skip, which tags the dev set five times")
         try:
             given = largest_skip(lambda skip: f_score(skip) >= f_score(0.0) - loss)
         finally:

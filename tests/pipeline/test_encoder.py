@@ -180,7 +180,9 @@ def test_skipping_needs_a_fast_model():
         fitted(nlp, demo_examples(nlp, "dev"))(SARKOZY)
 
 
-def test_training_chooses_skip_for_a_loss_and_distill_can_choose_another(tmp_path, monkeypatch):
+def test_training_chooses_skip_for_a_loss_and_distill_can_choose_another(
+    tmp_path, monkeypatch, capsys
+):
     def dev_f(skip):
         nlp.get_pipe("treener_encoder").skip = skip
         return 100 * score(dev, predict(nlp, dev)[0])["f"]
@@ -195,6 +197,7 @@ def test_training_chooses_skip_for_a_loss_and_distill_can_choose_another(tmp_pat
     nlp, dev = spacy.load(tmp_path / "teacher"), list(read(DEMO / "dev.xml"))
     assert (chosen := nlp.get_pipe("treener_encoder").skip) > 0
     assert dev_f(chosen) >= dev_f(0) - 0.5
+    assert capsys.readouterr().err.count("\n  skip ") == 5
 
     used, real = [], SpanEncoder.predict
     monkeypatch.setattr(SpanEncoder, "predict", lambda *a: used.append(a[0].skip) or real(*a))
