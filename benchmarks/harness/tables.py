@@ -22,8 +22,7 @@ _TITLES = {
 def title(case: str) -> str:
     """A case may have a remark after its corpus and a comma."""
     corpus, comma, remark = case.partition(", ")
-    shown = corpus if corpus.startswith("spaCy") else corpus[:1].upper() + corpus[1:]
-    return _TITLES.get(corpus, shown) + comma + remark
+    return _TITLES.get(corpus, corpus.capitalize() if corpus.islower() else corpus) + comma + remark
 
 
 def figure(value: object, form: str = ",.1f") -> str:
