@@ -62,7 +62,7 @@ def test_new_labels_start_from_the_likest_that_the_model_has_met(source):
     nlp = trained(few, from_model=source, encoder="not/needed", training=FEW)
     assert set(nlp.get_pipe("treener_encoder").labels) == {n.label for d in few for n in d.nodes}
     # F is 0.46 to 0.51 by the seed, and 0 if the labels start from new heads.
-    assert f_of(nlp, test) > 0.35 > 0.1 > f_of(trained(few, training=FEW), test)
+    assert f_of(nlp, test) > 0.4 > 0.1 > f_of(trained(few, training=FEW), test)
     assert nlp.config["components"]["treener_encoder"]["encoder"] == tiny_encoder()
 
 
