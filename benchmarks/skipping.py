@@ -1,7 +1,8 @@
 """What `--skip-loss 0.5` gains in speed with the large encoder, and what it loses on other text.
 
 `skip` is chosen on the dev set. The test set, or an even 40,000 words of a longer one, is tagged in
-three parts, in each of which reading everything and skipping take turns.
+three parts, in each of which reading everything and skipping take turns. The cases marked "base"
+have the default encoder.
 """
 
 import os
@@ -16,7 +17,7 @@ from .harness import Bench, by_case, cpu_seconds, ratios
 from .starter import vectors
 from .transformer import trained
 
-CASES = "hipe-fr", "hipe-de", "litbank", "nerel", "cnec", "germeval", "dir-ocr"
+CASES = "hipe-fr", "hipe-de", "nerel", "cnec", "dir-ocr", "litbank, base", "germeval, base"
 NEEDS = "torch", "transformers"
 LOSS, WORDS, PARTS = 0.5, 40_000, 3
 
@@ -26,20 +27,21 @@ def _words(documents: list[Document]) -> int:
 
 
 def measure(bench: Bench, case: str) -> dict:
-    corpus, nlp = bench.corpus(case), trained(bench, f"{case}, large").load()
+    name, _, is_base = case.partition(", ")
+    corpus, nlp = bench.corpus(name), trained(bench, name if is_base else f"{name}, large").load()
     with patch.dict(os.environ, vectors(bench)):
         skips = {"all": 0.0, "less": _chosen_skip(nlp, corpus.read("dev"), LOSS)}
     test = corpus.read("test")
     test = test[:: -(-_words(test) // WORDS)]
     parts = [test[at::PARTS] for at in range(PARTS)]
-    found: dict[str, list[Document]] = {name: [] for name in skips}
-    seconds: dict[str, list[float]] = {name: [] for name in skips}
+    found: dict[str, list[Document]] = {way: [] for way in skips}
+    seconds: dict[str, list[float]] = {way: [] for way in skips}
     for part in parts:
-        for name, skip in skips.items():
+        for way, skip in skips.items():
             nlp.get_pipe("treener_encoder").skip, started = skip, cpu_seconds()
-            found[name] += predict(nlp, part)[0]
-            seconds[name].append(cpu_seconds() - started)
-    f = {name: 100 * score(sum(parts, []), own)["f"] for name, own in found.items()}
+            found[way] += predict(nlp, part)[0]
+            seconds[way].append(cpu_seconds() - started)
+    f = {way: 100 * score(sum(parts, []), own)["f"] for way, own in found.items()}
     return {
         "skip": skips["less"],
         "change": f["less"] - f["all"],
