@@ -15,16 +15,18 @@ class Meter:
     def __init__(self, title: str, total: int, unit: str) -> None:
         self._title, self._total, self._done = title, total, 0
         self._bar = progress(None, title, total=total, unit=f" {unit}")
-        self._began, self._next_line = monotonic(), _FIRST_LINE
+        self._began, self._taken, self._next_line = monotonic(), 0.0, _FIRST_LINE
 
     def advance(self, count: int = 1) -> None:
-        self._done += count
-        self._bar.update(count)
         taken = monotonic() - self._began
-        if self._bar.disable and taken > self._next_line and self._done < self._total:
-            left = tqdm.format_interval(taken * (self._total / self._done - 1))
-            say(f"{self._title}: {self._done / self._total:.0%} done, about {left} left")
-            self._next_line = 3 * taken
+        if self._bar.disable and taken > self._next_line:
+            # A batch is counted text by text once it is all done, so only earlier ones give a rate.
+            self._next_line = 3 * taken if self._done else taken + 1
+            if self._done and (left := self._taken * self._total / self._done - taken) > 0:
+                share, interval = self._done / self._total, tqdm.format_interval(left)
+                say(f"{self._title}: {share:.0%} done, about {interval} left")
+        self._done, self._taken = self._done + count, taken
+        self._bar.update(count)
 
     def __enter__(self) -> "Meter":
         return self

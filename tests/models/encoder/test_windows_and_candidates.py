@@ -98,7 +98,19 @@ def test_a_log_gets_a_few_estimates_of_the_time_left(monkeypatch, capsys):
         for _ in range(100):
             counted.advance()
     lines = capsys.readouterr().err.splitlines()
-    assert len(lines) == 3 and lines[0] == "Encoding: 8% done, about 03:04 left"
+    assert len(lines) == 3 and lines[0] == "Encoding: 7% done, about 03:04 left"
+
+
+def test_the_estimate_holds_when_texts_are_counted_a_batch_at_a_time(monkeypatch, capsys):
+    clock = [0, *(20 * (1 + text // 100) for text in range(1000))]
+    monkeypatch.setattr(meter, "monotonic", iter(clock).__next__)
+    with meter.Meter("Encoding", 1000, "words") as counted:
+        for _ in range(1000):
+            counted.advance()
+    assert capsys.readouterr().err.splitlines() == [
+        "Encoding: 10% done, about 02:40 left",
+        "Encoding: 60% done, about 01:00 left",
+    ]
 
 
 @pytest.mark.parametrize("steps, rate", [(50, 0.01), (600, 0.01), (2400, 0.005)])
