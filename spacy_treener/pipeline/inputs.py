@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -136,12 +136,16 @@ def is_left_over(group: Any) -> bool:
     return is_ours and len(group) == len(group.attrs.get("scores", ()))
 
 
+def _certain(nodes: Iterable[Node], losses: Losses) -> list[Node]:
+    """A tree of the nodes. One that is given twice is in it once, which is no loss."""
+    return nest(dict.fromkeys(node._replace(score=1.0) for node in nodes), losses=losses)
+
+
 def _constraints(tokens: Tokens, marks: Sequence[_Marks]) -> HardConstraints:
     hard, losses = HardConstraints(len(tokens)), Losses()
     for text, own in enumerate(marks):
         nodes, added = (
-            [n._replace(score=1.0) for n in nest(tokens.from_doc(text, given), losses=losses)]
-            for given in (own.nodes, own.added)
+            _certain(tokens.from_doc(text, given), losses) for given in (own.nodes, own.added)
         )
         marked = own.nodes + own.added
         for node, (start, end, *_) in zip(marked, tokens.from_doc(text, marked)):

@@ -83,6 +83,17 @@ def test_any_fixed_span_appears_in_a_well_formed_tree(decoding, label):
             assert start < 5 or TREE[0] in spans_of(doc)
 
 
+@pytest.mark.filterwarnings("error:Some given spans")
+def test_a_fixed_span_is_reported_if_it_is_lost_and_not_if_it_is_repeated(decoding):
+    doc = decoding.make_doc(SARKOZY)
+    doc.spans["fixed"] = [Span(doc, 2, 4, "name")] * 2
+    assert spans_of(decoding(doc)).count((2, 4, "name")) == 1
+    doc = decoding.make_doc(SARKOZY)
+    doc.spans["fixed"] = [Span(doc, 2, 4, "name"), Span(doc, 3, 5, "name")]
+    with pytest.warns(UserWarning, match="fit in no tree: 1 dropped: crosses"):
+        decoding(doc)
+
+
 def test_a_users_own_components_get_their_parents(decoding):
     doc, given = decoding.make_doc(SARKOZY), [TREE[i] for i in (1, 2, 3, 5, 7)]
     doc.spans["components"] = [Span(doc, *span) for span in reversed(given)]
