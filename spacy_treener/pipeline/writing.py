@@ -164,8 +164,9 @@ def _on_whole_tokens(tokens: Tokens, spans: Spans, is_tree: bool) -> Spans:
     after = np.searchsorted(cuts, edges[~is_cut[edges]])
     if any(map(partial(_is_as_written, tokens), cuts[after - 1], cuts[after])):
         warnings.warn(
-            "Some entities begin or end inside a token, and were widened to whole tokens. Train "
-            f"with --tokenizer punctuation, which is {PUNCTUATION_TOKENIZER} in a config.",
+            "Some entities begin or end inside a token, and were widened to whole tokens. Most "
+            "such tokens are split in a pipeline that is trained with --tokenizer punctuation, "
+            f"which is {PUNCTUATION_TOKENIZER} in a config.",
             stacklevel=1,
         )
     if is_tree:
