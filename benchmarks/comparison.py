@@ -2,8 +2,8 @@
 
 One seed. Each system has five turns, in a fresh process each. In a turn it tags the test set for
 three seconds, loaded anew for each pass so that no cache knows the words, and writes its spans.
-`plain` and transformers are timed on about 4,000 words. Our training time is that of the whole
-command, and a peer's has no start-up. A peer may train for an hour, and stops early by dev.
+`plain` is timed on about 4,000 words. Our training time is that of the whole command, and a peer's
+has no start-up. A peer may train for an hour, and stops early by dev.
 """
 
 import json
@@ -52,39 +52,45 @@ def trained(bench: Bench, corpus: Corpus, system: str, budget: float) -> tuple[M
     return Model(path, 0, 0), record
 
 
-def compare(bench: Bench, corpus: Corpus, systems: tuple[str, ...], budget: float) -> dict:
-    gold, tokenizer = corpus.read("test"), blank().tokenizer
-    every, found, jobs = [document.text for document in gold], {}, {}
+def accuracy(bench: Bench, system: str, model: Model, gold: list[Document]) -> dict:
+    texts = [document.text for document in gold]
+    spans = call(bench, "predict", system, model=model.path, texts=texts)
+    tagged = [Document(text, [Node(*n) for n in nodes]) for text, nodes in zip(texts, spans)]
+    found = {"f": 100 * score(gold, tagged)["f"]}
+    if system == "ner":
+        outer = [Document(document.text, outermost(document.nodes)) for document in gold]
+        found["outermost_f"] = 100 * score(outer, tagged)["f"]
+    return found
+
+
+def costs(
+    bench: Bench, corpus: Corpus, models: dict[str, Model], turns: int, seconds: float | None
+) -> dict:
+    """Each system's size, and its speed, memory and loading time turn by turn."""
+    tokenizer, every = blank().tokenizer, [document.text for document in corpus.read("test")]
 
     def words(texts: list[str]) -> int:
         return sum(len(tokenizer(text)) for text in texts)
 
-    for system in systems:
-        model, record = trained(bench, corpus, system, budget)
-        found[system] = own = {**record, "megabytes": model.megabytes}
-        if system != "tokenizer" and record.get("stopped_by") != "extrapolated":
-            spans = call(bench, "predict", system, model=model.path, texts=every)
-            tagged = [Document(t, [Node(*n) for n in nodes]) for t, nodes in zip(every, spans)]
-            own["f"] = 100 * score(gold, tagged)["f"]
-            if system == "ner":
-                outer = [Document(document.text, outermost(document.nodes)) for document in gold]
-                own["outermost_f"] = 100 * score(outer, tagged)["f"]
-        is_slow = system == "plain" or "transformer" in system
-        texts = every[:: math.ceil(words(every) / SLOW_WORDS) if is_slow else 1]
-        jobs[system] = {"model": model.path, "lang": corpus.lang, "texts": texts}
-    turns, seconds = bench.size((5, 3), (1, 0))
-    for system, job in list(jobs.items()) * turns:
-        for name, value in call(bench, "time", system, seconds=seconds, **job).items():
+    sample = every[:: math.ceil(words(every) / SLOW_WORDS)]
+    found: dict = {system: {"megabytes": model.megabytes} for system, model in models.items()}
+    for system, model in list(models.items()) * turns:
+        texts = sample if system == "plain" or "transformer" in system else every
+        job = {"model": model.path, "lang": corpus.lang, "texts": texts, "seconds": seconds}
+        for name, value in call(bench, "time", system, **job).items():
             is_speed = name in ("raw", "tokenised")
-            found[system].setdefault(name, []).append(
-                words(job["texts"]) / value if is_speed else value
-            )
+            found[system].setdefault(name, []).append(words(texts) / value if is_speed else value)
     return found
 
 
 def measure(bench: Bench, case: str) -> dict:
-    systems = bench.size(SYSTEMS, ("accurate", "plain", "spancat"))
-    return compare(bench, bench.corpus(case), systems, bench.size(3600, 0))
+    corpus, models, found = bench.corpus(case), {}, {}
+    for system in bench.size(SYSTEMS, ("accurate", "plain", "spancat")):
+        models[system], found[system] = trained(bench, corpus, system, bench.size(3600, 0))
+        if system != "tokenizer" and found[system].get("stopped_by") != "extrapolated":
+            found[system] |= accuracy(bench, system, models[system], corpus.read("test"))
+    timings = costs(bench, corpus, models, *bench.size((5, 3), (1, 0)))
+    return {system: own | timings[system] for system, own in found.items()}
 
 
 def notes(own: dict) -> Iterator[str]:

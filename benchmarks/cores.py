@@ -17,7 +17,7 @@ from .harness import Bench, by_case, ratios, title
 from .harness.timing import ONE_THREAD
 
 #: A corpus and a preset, and how many words to tag.
-CASES = {"hipe-fr, accurate": 8_000_000, "hipe-fr, transformer": 110_000}
+CASES = {"hipe-fr, accurate": 3_000_000, "hipe-fr, transformer": 40_000}
 _FILES = 16
 
 

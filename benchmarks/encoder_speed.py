@@ -1,20 +1,24 @@
-"""The `transformer` preset's speed, beside spancat on the same encoder.
+"""The transformer presets' speed, beside spancat on the default encoder.
 
-They are timed as in `comparison`. The peer has spaCy's own config for spacy-transformers, which
-`--peer-python` must have. It is trained for half a minute, so its accuracy is not measured.
+Each system has three turns, in a fresh process each, and in a turn tags about 4,000 words of the
+test set. The peer has spaCy's own config for spacy-transformers, which `--peer-python` must have.
+It is trained for half a minute, so its accuracy is not measured.
 """
 
-from .comparison import compare, rows_against
+from .comparison import costs, rows_against, trained
 from .harness import Bench, by_case, title
 
-CASES = "hipe-fr", "dir-clean", "nerel"
+#: Long articles and short entries, and the presets that are timed on them.
+CASES = {"hipe-fr": ("transformer", "transformer-large"), "dir-clean": ("transformer",)}
 NEEDS = "torch", "transformers"
 PEER = "spancat-transformer"
 
 
 def measure(bench: Bench, case: str) -> dict:
-    systems = bench.size(("transformer", PEER), ("transformer",))
-    return compare(bench, bench.corpus(case), systems, budget=30)
+    corpus, presets = bench.corpus(case), CASES.get(case, ("transformer",))
+    systems = bench.size((*presets, PEER), presets[:1])
+    models = {system: trained(bench, corpus, system, budget=30)[0] for system in systems}
+    return costs(bench, corpus, models, turns=bench.size(3, 1), seconds=None)
 
 
 def report(results: dict) -> str:

@@ -14,7 +14,7 @@ import spacy
 from spacy.language import Language
 from thinc.api import use_ops
 
-from ..harness import cpu_seconds, fresh_pass
+from ..harness import cpu_seconds, fresh_pass, timed
 from ..harness.timing import alternate
 from .corpus import blank
 
@@ -54,16 +54,18 @@ def predict(system: str, model: str, texts: list[str]) -> list:
     ]
 
 
-def time(system: str, model: str, lang: str, texts: list[str], seconds: float) -> dict:
+def time(system: str, model: str, lang: str, texts: list[str], seconds: float | None) -> dict:
+    """Without `seconds`, only the first pass is timed, which is enough for a slow system."""
     spacy.blank(lang)  # A language's own module can take seconds to import.
     started, fresh = cpu_seconds(), partial(load, system, model)
     nlp = fresh()
     nlp(FIRST_SENTENCE)  # What a system puts off until its first call is part of loading it.
     found = {"load": cpu_seconds() - started}
-    for _ in nlp.pipe(texts):
-        pass
+    found["raw"] = timed(nlp.pipe, texts)
     # Before more copies are loaded.
     found["peak"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    if seconds is None:
+        return found
     del nlp
     runs = {"raw": partial(fresh_pass, fresh, texts)}
     if system != "tokenizer":
