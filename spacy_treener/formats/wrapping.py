@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from math import inf
 
+from ..util.scripts import UNSPACED
 from .words import HYPHENS, SOFT_HYPHEN
 
 _STOP = r"[.!?…؟।۔。！？]"
@@ -18,11 +19,8 @@ _HALF = r"[\w\u0300-\u036f\u0900-\u0dff]{0,40}"  # Letters, with accents and vow
 _MARK = f"[{re.escape(''.join(HYPHENS))}]"
 _DIVIDED = re.compile(rf"({_MARK})(?<=\S.)(?:{_LINE_END}|(?<=¬)\s*)(?=({_HALF}))")
 _LETTERS = re.compile(_HALF)
-#: The scripts that have no spaces: Thai, Lao, Burmese, Khmer, Chinese and Japanese.
-_UNSPACED = (
-    "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff"
-    "\uff01-\uff9f\U00020000-\U0003ffff]"
-)
+#: The scripts that have no spaces, with the digits and marks in their blocks.
+_UNSPACED = f"[{UNSPACED}\u0e00-\u109f\u1780-\u17ff\u3001-\u30ff\uff01-\uff9f]"
 _HAS_UNSPACED = re.compile(_UNSPACED).search
 _SEAM = re.compile(rf"(?<={_UNSPACED}){_LINE_END}|(?<=\S){_LINE_END}(?={_UNSPACED})")
 _NEAR = 20_000  # characters

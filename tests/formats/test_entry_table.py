@@ -172,6 +172,7 @@ def test_tables_are_given_the_same_columns(tmp_path, rows):
         ("Ge¬ sandte Ge⸗\nsandte Ge\u00adsandte", "Gesandte Gesandte Gesandte"),
         ("Ein- und Ausgang -\nhier", "Ein- und Ausgang - hier"),
         ("ירוש-\nלים दिल्-\nली", "ירושלים दिल्ली"),
+        ("ལྷ\nས ᬩ\nᬮᬶ", "ལྷས ᬩᬮᬶ"),
         ("東京\n都 3\n丁目 서울\n시 😀", "東京都 3丁目 서울 시 😀"),
     ],
 )
