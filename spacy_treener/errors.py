@@ -18,6 +18,11 @@ class TreenerError(ValueError):
     """
 
 
+def cause_of(error: Exception, longest: int = 200) -> str:
+    """Another library's message as a clause of one of ours: on one line, short, with no stop."""
+    return " ".join(str(error).split())[:longest].rstrip(".")
+
+
 class Losses:
     """A count of the spans that were dropped, moved or repaired, with the first few places.
 

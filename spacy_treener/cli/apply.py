@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import TreenerError
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from ..wording import counted
 from . import options
 from .app import Model, app
@@ -17,7 +17,7 @@ from .app import Model, app
 @options.reads(spans=False)
 def apply(
     model: Model,
-    input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
+    input: options.Input,
     output: Annotated[
         Path,
         typer.Argument(
@@ -93,8 +93,7 @@ def apply(
         say(f"In this model, {UNCALIBRATED}.")
     if tally.skipped:
         say(f"  {counted(tally.skipped, 'files skipped: an earlier run finished them')}")
-    for line in tally.losses.lines():
-        say(f"  {line}")
+    say_losses(tally.losses)
     if tally.failed:
         raise TreenerError(
             f"{counted(len(tally.failed), 'files were not tagged')}, as said above. "

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import Losses, TreenerError
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from ..wording import counted
 from . import options
 from .app import app
@@ -56,8 +56,7 @@ def audit(
     check_outputs([output], [gold])
     losses = Losses(strict=strict)
     documents = list(read(gold, losses=losses, spans_key=spans_key, **reading))
-    for line in losses.lines():
-        say(f"  {line}")
+    say_losses(losses)
     with text_output(output) as file:  # Opened first, so that a wrong path costs no training.
         found = find(documents, folds=folds, preset=preset, lang=lang, encoding=reading["encoding"])
         listed = found[: limit or (_ON_A_PAGE if is_page else None)]

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import Losses, TreenerError
-from ..util.progress import progress, say
+from ..util.progress import progress, say, say_losses
 from ..wording import counted
 from . import options
 from .app import app
@@ -23,7 +23,7 @@ def _listed(values: list[str] | None) -> list[str]:
 @app.command()
 @options.reads()
 def convert(
-    input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
+    input: options.Input,
     output: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard output.")],
     to: options.To = None,
     row: options.Row = None,
@@ -111,5 +111,5 @@ def convert(
     for path, (count, spans) in written.items():
         where = "standard output" if str(path) == "-" else path
         say(f"Wrote {counted(count, 'documents')} and {counted(spans, 'spans')} to {where}.")
-    for line in [*lost.lines(), *unwritten.lines()]:
-        say(f"  {line}")
+    say_losses(lost)
+    say_losses(unwritten)

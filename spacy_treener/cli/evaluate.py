@@ -8,7 +8,7 @@ import typer
 
 from ..errors import Losses
 from ..trees.document import Document
-from ..util.progress import say
+from ..util.progress import say_losses
 from . import options
 from .app import Model, app
 from .score import Gold, LabelParts, Output, Report, Samples, publish, reader
@@ -63,8 +63,7 @@ def evaluate(
     kept = set(map(id, gold_in(documents, "evaluate", losses=(losses := Losses(strict=strict)))))
     inputs = [one for one, document in zip(inputs, documents) if id(document) in kept]
     documents = [document for document in documents if id(document) in kept]
-    for line in losses.lines():
-        say(line)
+    say_losses(losses, "")
     measured: dict[str, Any] = {}
     if diagnostics:
         from ..jobs.diagnostics import diagnose

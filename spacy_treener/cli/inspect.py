@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import Losses, TreenerError
-from ..util.progress import progress, say
+from ..util.progress import progress, say_losses
 from . import options
 from .app import app
 from .output import emit
@@ -63,5 +63,4 @@ def inspect(
     shown = progress(documents, "Reading", unit=" documents")
     facts = inspect_corpus(shown, losses, lang=lang, against=other)
     emit(facts, "\n\n".join(corpus_text(facts)), output, "facts")
-    for line in losses.lines():
-        say(line)
+    say_losses(losses, "")

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import Losses
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from ..wording import counted
 from . import options
 from .app import app
@@ -18,7 +18,7 @@ _SHOWN = 30
 @app.command()
 @options.reads(spans=False)
 def link(
-    input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
+    input: options.Input,
     output: Annotated[
         Path,
         typer.Argument(
@@ -109,8 +109,7 @@ def link(
         say(f"Linked {done}, with a score of at least {outcome.threshold:g}.")
     if outcome.kept:
         say(f"  {counted(outcome.kept, 'links were there already')}")
-    for line in losses.lines():
-        say(f"  {line}")
+    say_losses(losses)
     if left := sum(own.count for own in outcome.unknown):
         more = " (see --unknown for all)" * (len(outcome.unknown) > _SHOWN and not unknown)
         say(f"{counted(left, 'names are unknown or doubtful')}. The commonest first{more}:")

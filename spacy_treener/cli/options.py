@@ -20,6 +20,7 @@ To = Annotated[
         "By default, it follows the extension.",
     ),
 ]
+Input = Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")]
 Row = Annotated[
     str | None,
     typer.Option("--row", metavar="LABEL", help="In a table, make a row of each such node."),

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import Losses
-from ..util.progress import progress, say
+from ..util.progress import progress, say, say_losses
 from . import options
 from .app import app
 
@@ -15,7 +15,7 @@ from .app import app
 @app.command()
 @options.reads()
 def render(
-    input: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
+    input: options.Input,
     output: Annotated[Path, typer.Argument(help="A page (.html), or one document's .svg.")],
     view: Annotated[
         str, typer.Option(help="boxes (nested over the running text) or diagram (a tree).")
@@ -40,5 +40,4 @@ def render(
     documents = read(input, losses=losses, spans_key=spans_key, **reading)
     save(progress(islice(documents, limit), "Drawing", unit=" documents"), output, view)
     say(f"Wrote {output}.")
-    for line in losses.lines():
-        say(f"  {line}")
+    say_losses(losses)

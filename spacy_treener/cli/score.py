@@ -9,7 +9,7 @@ import typer
 from ..errors import Losses, TreenerError
 from ..trees.document import Document
 from ..trees.gold import is_unchecked
-from ..util.progress import progress, say
+from ..util.progress import progress, say, say_losses
 from ..wording import counted
 from . import options
 from .app import app
@@ -91,8 +91,7 @@ def reader(strict: bool, **settings: Any) -> Callable[[Path, str | None], list[D
         losses = Losses(strict=strict)
         stream = read(path, losses=losses, raw=True, **settings | {"format": format})
         documents = list(progress(stream, f"Reading {path.name}", unit=" documents"))
-        for line in losses.lines():
-            say(line)
+        say_losses(losses, "")
         if not documents:
             raise TreenerError(f"{path} holds no documents. Check the path and the format.")
         return documents

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import Losses, TreenerError
-from ..util.progress import progress, say
+from ..util.progress import progress, say, say_losses
 from ..wording import counted
 from . import options
 from .app import Model, app
@@ -16,7 +16,7 @@ from .app import Model, app
 @options.reads(spans=False)
 def select(
     model: Model,
-    raw: Annotated[Path, typer.Argument(help="A file, a folder, or - for standard input.")],
+    raw: options.Input,
     output: Annotated[Path, typer.Argument(help="A file, a folder for brat, or -.")],
     words: Annotated[
         int, typer.Option(min=1, metavar="N", help="Choose texts of up to N words in all.")
@@ -60,5 +60,4 @@ def select(
     writing = {name: getattr(worker.for_format(format, asked), name) for name in FOR_WRITING}
     write(chosen, output, format, losses=losses, **worker.options, **writing)
     say(f"Wrote {counted(len(chosen), 'texts')} to {output}, the most useful first.")
-    for line in losses.lines():
-        say(f"  {line}")
+    say_losses(losses)

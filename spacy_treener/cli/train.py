@@ -131,9 +131,7 @@ def train(
             "--force", help="Train even if over a fifth of the spans move or are dropped."
         ),
     ] = False,
-    code: Annotated[
-        Path | None, typer.Option(help="A Python file that registers your own functions.")
-    ] = None,
+    code: options.Code = None,
     strict: options.Strict = False,
     **reading: Any,
 ) -> None:

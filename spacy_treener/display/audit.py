@@ -5,7 +5,7 @@ from typing import Any
 
 from ..evaluation.audit import Finding
 from ..trees.document import Document
-from ..trees.nodes import Node, nest
+from ..trees.nodes import Node, crosses, nest
 from ..wording import counted
 from .boxes import boxes
 from .markup import escape, one_line
@@ -17,9 +17,7 @@ COLUMNS = (
 )
 _CONTEXT = 70  # characters on either side
 _STYLE = """
-.sides{display:grid;grid-template-columns:repeat(auto-fit,minmax(320px,1fr));gap:10px 32px}
 h2{font-size:15px;margin:0;overflow-wrap:anywhere}h3{overflow-wrap:anywhere}
-h4{margin:0 0 4px;font-size:13px}
 """
 
 
@@ -111,10 +109,4 @@ def _covers(text: str, node: Node, trimmed: Node) -> bool:
 def _amended(nodes: list[Node], old: Node | None, new: Node | None) -> list[Node]:
     """The marked tree with one change, and without the nodes that would then cross it."""
     changed = [new if node is old else node for node in nodes] + ([] if old else [new])
-    return nest(
-        node
-        for node in changed
-        if node
-        and not (new and node.start < new.start < node.end < new.end)
-        and not (new and new.start < node.start < new.end < node.end)
-    )
+    return nest(node for node in changed if node and not (new and crosses(node, new)))

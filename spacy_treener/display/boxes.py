@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..trees.document import Document
-from ..trees.nodes import Node
-from .markup import INK, colour, direction, escape, is_doubtful, link_text, one_line, tooltip, walk
+from ..trees.nodes import Node, nest, walk
+from .markup import INK, colour, direction, escape, is_doubtful, link_text, one_line, tooltip
 
 #: The colour of an error's outline and note.
 ERROR = "#d1242f"
@@ -30,7 +30,7 @@ def boxes(document: Document, notes: Mapping[Node, str] | None = None) -> str:
     parts: list[str] = []
     # For each open box: where its tag goes in `parts`, and the most boxes stacked inside it.
     unclosed = [[0, 0]]
-    for step, value in walk(document):
+    for step, value in walk(document.text, nest(document.nodes)):
         if isinstance(value, str):
             parts.append(escape(value))
         elif step == "open":

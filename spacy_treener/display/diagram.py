@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..trees.document import Document
+from ..trees.nodes import nest, walk
 from .markup import (
     INK,
     colour,
@@ -16,7 +17,6 @@ from .markup import (
     link_text,
     one_line,
     tooltip,
-    walk,
     widest,
 )
 
@@ -80,7 +80,7 @@ def diagram(document: Document, *, root: str | None = "S", standalone: bool = Tr
 
 def _items(document: Document, collapse: bool) -> list[_Item]:
     unclosed: list[list[_Item]] = [[]]
-    for step, value in walk(document):
+    for step, value in walk(document.text, nest(document.nodes)):
         if isinstance(value, str):
             if words := one_line(value).strip():
                 outside = collapse and len(unclosed) == 1

@@ -1,4 +1,4 @@
-"""What the views share: the walk over a document, escaping, colours and text direction."""
+"""What the views share: escaping, colours and text direction."""
 
 import colorsys
 import html
@@ -6,14 +6,13 @@ import re
 import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
 from rich.cells import cell_len
 
-from ..trees.document import Document
-from ..trees.nodes import DOUBTFUL, Node, nest
+from ..trees.nodes import DOUBTFUL, Node
 
 #: Text on a label's colour, which is always pale, so that no view needs to know the page's theme.
 INK = "#1a1a1a"
@@ -24,22 +23,6 @@ _ADDRESS = re.compile(r"https?://\S*/(?=[^\s/])")
 _LINK_LENGTH = 24
 # XML forbids these, and a terminal would obey some of them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def walk(document: Document) -> Iterator[tuple[str, str | Node]]:
-    """("open", node), ("text", words) and ("close", node), in reading order."""
-    text, at = document.text, 0
-    unclosed: list[Node] = []
-    for node in [*nest(document.nodes), None]:
-        while unclosed and (node is None or unclosed[-1].end <= node.start):
-            yield "text", text[at : unclosed[-1].end]
-            at = unclosed[-1].end
-            yield "close", unclosed.pop()
-        yield "text", text[at : node.start if node else None]
-        if node:
-            at = node.start
-            unclosed.append(node)
-            yield "open", node
 
 
 def printable(text: str) -> str:

@@ -16,6 +16,8 @@ _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;max-width:1100px;margin:24px auto;padding:0 20px}
 h1{font-size:22px}h2{font-size:17px;margin:32px 0 8px}
 h3{font-size:12px;font-weight:400;opacity:.7;margin:0 0 6px}
+h4{margin:0 0 4px;font-size:13px}
+.sides{display:grid;grid-template-columns:repeat(auto-fit,minmax(320px,1fr));gap:10px 32px}
 section{border-top:1px solid #8884;padding:10px 0 14px}
 """
 

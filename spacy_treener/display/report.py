@@ -7,7 +7,7 @@ from typing import Any
 from ..evaluation.comparison import Comparison
 from ..evaluation.mistakes import Passage, confusions, worst_passages
 from ..trees.document import Document
-from ..trees.nodes import Node, nest
+from ..trees.nodes import Node, nest, shifted
 from . import tables
 from .boxes import boxes
 from .markup import INK, colour, escape, one_line
@@ -24,8 +24,6 @@ th:first-child,td:first-child,.words th,.words td{{text-align:left}}
 .label{{color:{INK};font-size:12px;font-weight:600;padding:1px 5px;border-radius:3px;
 white-space:nowrap}}
 .bar{{width:200px;background:#8883}}.bar div{{height:12px}}
-.sides{{display:grid;grid-template-columns:repeat(auto-fit,minmax(320px,1fr));gap:10px 32px}}
-h4{{margin:0 0 4px;font-size:13px}}
 summary{{font-size:13px;opacity:.7;cursor:pointer;margin-top:6px}}
 """
 
@@ -115,8 +113,7 @@ def _side_by_side(passage: Passage) -> str:
 
 
 def _marked(passage: Passage, nodes: Sequence[Node], notes: Mapping[Node, str]) -> str:
-    def moved(node: Node) -> Node:
-        return node._replace(start=node.start - passage.start, end=node.end - passage.start)
-
-    excerpt = Document(passage.document.text[passage.start : passage.end], list(map(moved, nodes)))
-    return boxes(excerpt, {moved(node): note for node, note in notes.items()})
+    excerpt = Document(
+        passage.document.text[passage.start : passage.end], shifted(nodes, -passage.start)
+    )
+    return boxes(excerpt, dict(zip(shifted(notes, -passage.start), notes.values())))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 from ..formats.passages import letters
 from ..trees.document import Document
-from ..trees.nodes import Node
+from ..trees.nodes import Node, trimmed
 from .slots import Slot, pair_slots
 
 _KINDS = {
@@ -109,13 +109,7 @@ def find_errors(
 
 def _trimmed(document: Document) -> list[Node]:
     """Trim white space from the nodes' edges, since annotation tools add it and it is no error."""
-    nodes = []
-    for start, end, label, _ in document.nodes:
-        words = document.text[start:end]
-        if words.strip():
-            start += len(words) - len(words.lstrip())
-            nodes.append(Node(start, start + len(words.strip()), label))
-    return nodes
+    return [Node(*node[:3]) for node in trimmed(document.nodes, document.text)]
 
 
 def _inconsistencies(

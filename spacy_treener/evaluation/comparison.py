@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..errors import TreenerError
 from ..trees.document import Document
-from ..trees.nodes import Node, label_order, preorder
+from ..trees.nodes import Node, label_order, preorder, trimmed
 from ..wording import counted
 from .projection import project, word_errors
 from .slots import Slot, pair_slots
@@ -73,14 +73,9 @@ def compare(
 def _distinct(document: Document, label_parts: int | None) -> list[Node]:
     """Normalise nodes for comparison: trim white space, cut labels, and drop repeats."""
     kept: dict[tuple[int, int, str], Node] = {}
-    for start, end, label, score in document.nodes:
-        while start < end and document.text[start : start + 1].isspace():
-            start += 1
-        while start < end and document.text[end - 1 : end].isspace():
-            end -= 1
+    for start, end, label, score in trimmed(document.nodes, document.text):
         label = ".".join(unicodedata.normalize("NFC", label).split(".")[:label_parts])
-        if start < end:
-            kept.setdefault((start, end, label), Node(start, end, label, score))
+        kept.setdefault((start, end, label), Node(start, end, label, score))
     return [kept[key] for key in sorted(kept)]
 
 

@@ -97,8 +97,8 @@ def as_text(
     return found
 
 
-def count_lost(document: Document, keeps_links: bool, losses: Losses) -> None:
-    """Count what a format loses that has a place for links at most."""
+def count_lost(document: Document, losses: Losses) -> None:
+    """Count what a format loses that has no place for attributes."""
     for node in document.nodes:
         own = document.attributes.get(node[:3], {})
-        held(own, lambda name: keeps_links and name == "ref", losses, document.place)
+        held(own, lambda _: False, losses, document.place)

@@ -37,8 +37,8 @@ class Format(NamedTuple):
     write: Callable[..., None] | None = None
     #: The extension of the files that a split writes.
     suffix: str = ""
-    #: Which of id, meta, scores, groups, crossing (spans) and attributes, or just links, the writer
-    #: keeps. One that has no place for some attributes counts those itself.
+    #: Which of id, meta, scores, groups, crossing (spans) and attributes the writer keeps.
+    #: One that has no place for some attributes counts those itself.
     keeps: str = ""
     #: What puts two labels on the same words in order; see `order.StackingOrder`.
     order: Literal["stated", "listed", "data"] = "stated"

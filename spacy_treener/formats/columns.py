@@ -9,7 +9,7 @@ from typing import NamedTuple, TextIO
 
 from ..errors import Losses
 from ..trees.document import Document
-from ..trees.nodes import Node, depths
+from ..trees.nodes import Node, depths, shifted
 from . import attributes, table, tags
 from .options import Options
 from .source import Source, note
@@ -253,7 +253,7 @@ def read(source: Source) -> Iterator[Document]:
         words += [cells[0] for _, cells in rows]
         length += sum(len(cells[0]) + 1 for _, cells in rows)
         source.check_length(length, rows[0][0])
-        nodes += [Node(at + n.start, at + n.end, n.label) for n in _spans(source, layout, rows)]
+        nodes += shifted(_spans(source, layout, rows), at)
         if not (whole or marked):
             yield from finished()
     yield from finished()

@@ -4,7 +4,6 @@ Those make a new msgpack packer for each span group, and srsly searches all inst
 hooks each time. On short Docs that is nine tenths of the work. Here one packer serves a whole file.
 """
 
-import struct
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -12,7 +11,7 @@ from spacy.tokens import Doc, DocBin, Span, SpanGroup
 from spacy.vocab import Vocab
 from srsly import msgpack
 
-_SPAN = struct.Struct(">QQQllll")  # id, kb_id, label, start, end, start_char, end_char
+from ..trees.groups import STORED_SPAN
 
 
 def pack_docs(docs: Iterable[Doc]) -> DocBin:
@@ -26,7 +25,7 @@ def pack_docs(docs: Iterable[Doc]) -> DocBin:
                 (s.id, s.kb_id, s.label, s.start, s.end, s.start_char, s.end_char) for s in group
             ]
             packed.strings.update(doc.vocab.strings[name] for span in spans for name in span[:3])
-            rows = [_SPAN.pack(*span) for span in spans]
+            rows = [STORED_SPAN.pack(*span) for span in spans]
             value = pack({"name": group.name, "attrs": group.attrs, "spans": rows})
             groups.setdefault(value, []).append(key)
         doc.spans.clear()
@@ -67,7 +66,7 @@ def _set_groups(doc: Doc, data: bytes, unpacker: msgpack.Unpacker) -> bool:
         return not groups
     for value, keys in groups.items():
         group, spans = _unpack(unpacker, value), []
-        for name, kb_id, label, start, end, *characters in map(_SPAN.unpack, group["spans"]):
+        for name, kb_id, label, start, end, *characters in map(STORED_SPAN.unpack, group["spans"]):
             if not 0 <= start < end <= len(doc):
                 return False
             spans.append(span := Span(doc, start, end, label, kb_id=kb_id, span_id=name))

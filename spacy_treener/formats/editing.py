@@ -12,7 +12,7 @@ from ..errors import Losses, TreenerError
 from ..trees.attributes import moved
 from ..trees.document import Document
 from ..trees.gold import is_unchecked
-from ..trees.nodes import Node, nest
+from ..trees.nodes import Node, nest, shifted
 from .source import note
 from .words import uncrossed
 
@@ -78,9 +78,6 @@ def _part(document: Document, start: int, end: int, number: int) -> Document:
     def within(items: list[Any]) -> list[Any]:
         return items[bisect_left(items, (start,)) : bisect_left(items, (end,))]
 
-    def shifted(nodes: list[Node]) -> list[Node]:
-        return [n._replace(start=n.start - start, end=n.end - start) for n in nodes]
-
     tokens = document.tokens and [(a - start, b - start) for a, b in within(document.tokens)]
     part = Document(
         document.text[start:end].rstrip(),
@@ -94,7 +91,7 @@ def _part(document: Document, start: int, end: int, number: int) -> Document:
         attributes=document.attributes,
         checked=document.checked,
     )
-    return moved(part, shifted, with_groups=True)
+    return moved(part, lambda nodes: shifted(nodes, -start), with_groups=True)
 
 
 def no_longer(documents: Iterable[Document], words: int, losses: Losses) -> Iterator[Document]:

@@ -20,7 +20,7 @@ from spacy.tokens import Doc
 from ..errors import Losses, TreenerError
 from ..trees import entries
 from ..trees.attributes import LINK
-from ..trees.document import Attributes, Document
+from ..trees.document import Attributes, Document, file_and_line
 from ..trees.nodes import DOUBTFUL, Node, matches_path, nest
 from ..util.files import replacing
 from . import table, workbook
@@ -155,12 +155,10 @@ def _rows_of_nodes(
 
 def _place(document: Document, start: int) -> tuple[str, Any]:
     """The file and the line of a character."""
-    file, _, line = document.place.rpartition(":")
-    if not line.isdecimal():
-        file, line = document.place, ""
+    file, line = file_and_line(document)
     if lines := document.lines:
         return file, lines[max(bisect_left(lines, (start + 1,)) - 1, 0)][1]
-    return file, int(line) if line else None
+    return file, line
 
 
 def with_places(document: Document) -> Document:

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import TreenerError
+from ..errors import TreenerError, cause_of
 from . import table
 from .archive import Archive
 from .source import BLOCK, MAX_LENGTH, Source, note
@@ -86,7 +86,7 @@ def sheets(source: Source, archive: Archive) -> list[Source]:
     except TreenerError:
         raise
     except Exception as error:  # openpyxl raises whatever its parsers do.
-        cause = " ".join(str(error).split())[:80]
+        cause = cause_of(error, 80)
         raise source.error(None, f"is a damaged workbook ({cause}). Save it again.") from error
     if wanted and not found:
         raise source.error(

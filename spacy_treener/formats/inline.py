@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from ..errors import Losses
 from ..trees.document import Document
-from ..trees.nodes import Node
+from ..trees.nodes import Node, walk
 from . import attributes, in_place, table, text
 from .options import Options
 from .source import Source, note
@@ -190,19 +190,16 @@ def marked_up(
 ) -> str:
     """The escaped text of a document, with the start and end tag of each node of its tree."""
     parts: list[str] = []
-    stack: list[tuple[int, str]] = []
-    at = 0
-    for node in [*document.nodes, Node(len(document.text), 0, "")]:
-        while stack and stack[-1][0] <= node.start:
-            end, closing = stack.pop()
-            parts += [escape(document.text[at:end]), closing]
-            at = end
-        parts.append(escape(document.text[at : node.start]))
-        at = node.start
-        if node.end:
-            opening, closing = tags(node)
-            parts.append(opening)
-            stack.append((node.end, closing))
+    closing: list[str] = []
+    for step, value in walk(document.text, document.nodes):
+        if isinstance(value, str):
+            parts.append(escape(value))
+        elif step == "open":
+            start_tag, end_tag = tags(value)
+            parts.append(start_tag)
+            closing.append(end_tag)
+        else:
+            parts.append(closing.pop())
     return "".join(parts)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
+from ..errors import cause_of
 from .source import MAX_RATIO, JsonLines, Source, inflation_limit
 
 
@@ -25,7 +26,7 @@ def rows(source: Source, file: IO[bytes]) -> Source:
         try:
             yield
         except (pyarrow.ArrowException, OSError, ValueError, OverflowError) as error:
-            cause = " ".join(str(error).split())[:80]
+            cause = cause_of(error, 80)
             raise source.error(None, f"cannot be read as Parquet ({cause}).") from error
 
     def batches() -> Iterator[list]:

@@ -1,16 +1,15 @@
 """Splitting documents into train, dev and test sets, in the same way on every run."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from ..errors import TreenerError
-from ..trees.document import Document
+from ..trees.document import Document, file_and_line
 
 
 def _field(document: Document, name: str) -> str:
-    fields = {"id": document.id, "file": re.sub(r":\d+$", "", document.place)}
+    fields = {"id": document.id, "file": file_and_line(document)[0]}
     fields.update(document.meta)
     if fields.get(name) is None:
         names = ", ".join(k for k, v in fields.items() if v is not None and k[:1] != "_")

@@ -170,7 +170,7 @@ def fitted(document: Document, format: str, losses: Losses) -> Document:
     if "scores" not in keeps and is_unchecked(document):
         note(losses, "documents of guesses now look like a person's: check them before training")
     if document.attributes and "attributes" not in keeps:
-        attributes.count_lost(document, "links" in keeps, losses)
+        attributes.count_lost(document, losses)
     if is_ready or "crossing" in keeps:
         return document
     return replace(document, nodes=nest(document.nodes, None, losses, place))

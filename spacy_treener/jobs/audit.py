@@ -18,7 +18,7 @@ from ..formats.locating import Locator
 from ..pipeline.keys import output_key
 from ..trees.document import Document, char_nodes
 from ..trees.nodes import Node
-from ..util.progress import say
+from ..util.progress import say_losses
 from .configs import configured
 from .corpora import gold_in
 from .fit import fit
@@ -61,8 +61,7 @@ def audit(
         >>> rows = [(one.file, one.line, one.kind, one.text) for one in findings]
     """
     documents = gold_in(gold, "audit", losses=(losses := Losses()), encoding=encoding)
-    for loss in losses.lines():
-        say(f"  {loss}")
+    say_losses(losses)
     config = configured(preset_path(preset), lang=lang)
     choose_tokenizer(config, "auto", documents, Losses())
     nlp = from_config(config)

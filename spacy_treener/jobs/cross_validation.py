@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from ..errors import Losses
 from ..evaluation import score
 from ..training.procedure import quiet
-from ..trees.document import Document
-from ..util.progress import say
+from ..trees.document import Document, file_and_line
+from ..util.progress import say, say_losses
 from ..wording import counted
 from .configs import config_mistakes, configured
 from .corpora import Corpus, gold_in
 from .fit import fit
-from .folds import FILE, file_of, folded
+from .folds import FILE, folded
 from .pipelines import from_config, predict
 from .presets import config_path
 from .tokenizers import check_corpus, choose_tokenizer
@@ -95,9 +95,8 @@ def in_folds(
     config = configured(path, from_model=from_model and str(from_model), **settings)
     choose_tokenizer(config, "auto", documents, losses)
     check_corpus(config, documents, losses)
-    for line in losses.lines():
-        say(f"  {line}")
-    if group is None and len({file_of(own) for own in documents if own.nodes}) >= folds:
+    say_losses(losses)
+    if group is None and len({file_and_line(own)[0] for own in documents if own.nodes}) >= folds:
         say("The texts of each file share a fold")
         group = FILE
     gold, predicted, by_fold = found = Validation([], [], [])

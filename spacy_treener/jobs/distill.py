@@ -66,7 +66,7 @@ def distill(
         preset: The kind of student, `"accurate"` or `"cascade"`.
         n_process: How many processes label the raw text.
         max_words: If `raw` is longer, an even sample of this many words is used, because training
-            holds its text in memory. With more than the default, it would need over 4 GB.
+            holds its text in memory.
         accept_guesses: Whether a model's unchecked spans in `train` and `dev` count as gold.
         skip_loss: Points of F, such as 0.5. A transformer then labels with the highest `skip` that
             loses no more on `dev`. By default, it labels with the `skip` that it was saved with.

@@ -14,7 +14,7 @@ from ..formats import to_doc
 from ..pipeline.alignment import check_losses
 from ..pipeline.component import Component
 from ..trees.document import Document, gold_nodes
-from ..util.progress import say
+from ..util.progress import say_losses
 from .corpora import Corpus, gold_items
 
 
@@ -59,8 +59,7 @@ def fit(
     kept = sum(len(gold_nodes(example.reference, keys[-1])) for example in examples)
     check_losses(losses, kept, nlp.config)
     held = list(_examples(nlp, () if dev is None else dev, keys, losses, accept_guesses))
-    for line in losses.lines():
-        say(f"  {line}")
+    say_losses(losses)
     if not has_ours:
         pipes = [nlp.add_pipe("treener_crf"), nlp.add_pipe("treener_pcfg")]  # type: ignore[list-item]
 

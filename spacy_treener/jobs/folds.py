@@ -1,7 +1,6 @@
 """The folds of a corpus of Documents, for `audit` and `cross-validate`."""
 
 import os
-import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -10,8 +9,8 @@ from ..errors import TreenerError
 from ..formats.passages import passages, text_key
 from ..models.encoder.cache import FOLDER_VARIABLE
 from ..training.folds import SHORTEST_PASSAGE, assign
-from ..trees.document import Document
-from ..trees.nodes import Node
+from ..trees.document import Document, file_and_line
+from ..trees.nodes import Node, shifted
 from ..util.progress import say
 from ..util.temporary import temporary_folder
 
@@ -30,7 +29,7 @@ class Piece(NamedTuple):
 
     def placed(self, nodes: Iterable[Node]) -> list[Node]:
         """Move nodes from the passage to its document."""
-        return [n._replace(start=n.start + self.offset, end=n.end + self.offset) for n in nodes]
+        return shifted(nodes, self.offset)
 
 
 def folded(
@@ -69,12 +68,8 @@ def folded(
             yield rest, [piece for piece, own in zip(pieces, folds) if own == fold]
 
 
-def file_of(document: Document) -> str:
-    return re.sub(r":\d+$", "", document.place)
-
-
 def _value(document: Document, field: str) -> Hashable:
-    own = {FILE: file_of(document), "id": document.id}
+    own = {FILE: file_and_line(document)[0], "id": document.id}
     known = {name: value for name, value in own.items() if value} | document.meta
     if field not in known:
         names = ", ".join(name for name in known if not name.startswith("_")) or "none"

@@ -17,7 +17,7 @@ from ..models.rules.mined.notation import write_rules
 from ..training.examples import annotate
 from ..trees.document import Document
 from ..util.files import replacing
-from ..util.progress import progress, say
+from ..util.progress import progress, say, say_losses
 from ..wording import counted
 from .corpora import gold_in
 from .pipelines import load_pipeline
@@ -54,8 +54,7 @@ def mine_corpus(
     examples = [Example(doc, to_doc(document, nlp)) for doc, document in zip(docs, documents)]
     # Choosing a tokenizer has already counted the spans that it loses.
     train = annotate(examples, "sc", losses=losses if tagger else None)
-    for line in losses.lines():
-        say(f"  {line}")
+    say_losses(losses)
 
     data = Dataset.of(None, train.docs, train.trees, training=True)
     items = read_items(train.docs, data.tokens, available_kinds(train.docs), _LEXICON_KEY)

@@ -18,7 +18,7 @@ from ..models.decoding.builder import Builder
 from ..models.decoding.inputs import DecoderInput
 from ..models.decoding.settings import Decoding
 from ..models.features.tokens import Tokens
-from ..trees.nodes import Node
+from ..trees.nodes import Node, shifted
 
 PIECE = 25  # the fewest words in any piece except the last
 _BEAM = Beam(16.0, 48)
@@ -50,7 +50,7 @@ def oracle_trees(
     firsts = np.searchsorted([node.start for node in gold], cuts)
     oracle: list[Node] = []
     for origin, paths, edges in zip(cuts, pieces, pairwise(firsts)):
-        choices = [_shifted(tree, origin) for tree in islice(trees, len(paths))]
+        choices = [shifted(tree, origin) for tree in islice(trees, len(paths))]
         errors = [slot_errors(gold[slice(*edges)], tree) for tree in choices]
         oracle += choices[errors.index(min(errors))]
     return first, oracle
@@ -95,8 +95,4 @@ def parse_paths(tagger: Tagger, builder: Builder, paths: Sequence[np.ndarray]) -
     found = builder.build(batch, Decoding("best-path", 1.0))
     nodes = [Node(start, end, builder.nesting.labels[n]) for start, end, n, _ in found.rows()]
     firsts = pairwise(np.searchsorted(found.start, bounds))
-    return [_shifted(nodes[a:b], -origin) for origin, (a, b) in zip(bounds.tolist(), firsts)]
-
-
-def _shifted(nodes: Sequence[Node], by: int) -> list[Node]:
-    return [Node(node.start + by, node.end + by, node.label) for node in nodes]
+    return [shifted(nodes[a:b], -origin) for origin, (a, b) in zip(bounds.tolist(), firsts)]

@@ -12,7 +12,7 @@ import spacy
 from spacy.language import Language
 from thinc.api import Config
 
-from ..errors import TreenerError
+from ..errors import TreenerError, cause_of
 from ..pipeline.rule_files import load_cascade, rule_files
 from ..pipeline.tokenizer import CHARACTER
 from ..pipeline.tokenizer import NAME as PUNCTUATION
@@ -40,7 +40,7 @@ def load_pipeline(model: str, code: Path | None = None) -> Language:
     except TreenerError:
         raise
     except Exception as error:  # A damaged folder fails in whichever library reads it.
-        cause = " ".join(str(error).split())[:200].rstrip(".")
+        cause = cause_of(error)
         raise TreenerError(
             f"Cannot load {model}: {cause}. Give the folder that `treener train` wrote, a rule "
             "file (.yml), or a list of names (.txt or .csv)."

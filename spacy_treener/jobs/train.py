@@ -32,7 +32,7 @@ from ..pipeline.keys import output_key
 from ..training.examples import TAUGHT, dev_examples, on_tokens, take_groups
 from ..trees.document import Document, set_group
 from ..util.files import replacing
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from ..util.temporary import temporary_folder
 from .configs import ENCODER, config_mistakes, configured, named_paths
 from .corpora import gold_in
@@ -122,8 +122,7 @@ def train(
     nlp = choose_tokenizer(config, tokenizer, gold or taught, losses)
     check_corpus(config, gold or taught, losses)
     losses.merge(dev_losses)
-    for line in losses.lines():
-        say(f"  {line}")
+    say_losses(losses)
 
     with replacing(output, old) as fresh:
         with temporary_folder() as folder:

@@ -22,7 +22,7 @@ from ..training.examples import (
 from ..training.history import History
 from ..training.partial import completed
 from ..training.procedure import Estimator, Fold, Training
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from .alignment import check_examples, fit_tokens
 from .annotator import Annotator
 from .keys import follow_spans_key
@@ -267,8 +267,8 @@ class Component(Annotator):
         reader, losses = self._reader(), Losses()
         train = reader.annotated(examples, self._labels, losses)
         train = reader.piped(train, self._inputs(), as_new=True)
-        for line in losses.lines() if update.rate else ():
-            say(f"{self.name}: {line}")
+        if update.rate:
+            say_losses(losses, f"{self.name}: ")
         fold = Fold(train, None, {}, start=self._model, update=update)
         return estimator.fit(fold).model, train.labels
 

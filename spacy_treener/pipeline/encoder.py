@@ -11,7 +11,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ..errors import Losses, TreenerError
+from ..errors import Losses, TreenerError, cause_of
 from ..formats import read, to_doc
 from ..kernels.spans import Spans
 from ..models.decoding.inputs import scored_spans, touching
@@ -26,7 +26,7 @@ from ..trees.document import token_nodes
 from ..trees.gold import gold_only
 from ..trees.nodes import Node
 from ..util.maths import set_f_score
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from ..util.settings import overridden, require
 from ..wording import counted
 from .component import Component
@@ -205,7 +205,7 @@ class SpanEncoder(Component):
         except TreenerError:
             raise
         except Exception as error:  # A damaged folder fails in whichever library reads it.
-            cause = " ".join(str(error).split())[:200].rstrip(".")
+            cause = cause_of(error)
             raise TreenerError(f"Cannot start from {self.from_model} ({cause}): {fix}.") from error
         for pipe in pipes:
             if isinstance(pipe, SpanEncoder) and pipe._model is not None:
@@ -228,6 +228,5 @@ class SpanEncoder(Component):
                 )
             labels = counted(len(texts.labels), "labels")
             say(f"{self.name}: also {counted(nodes, 'nodes')} with {labels}, from {path}")
-            for line in losses.lines():
-                say(f"{self.name}:   {line}")
+            say_losses(losses, f"{self.name}:   ")
         return corpora

@@ -88,7 +88,7 @@ def make_crf(
             `"line"`, `"paragraph"` (the lines up to an empty one), `"sentence"` (each of
             `doc.sents`) and `"doc"`.
         partial: Whether the training annotation is incomplete, so that unmarked words are treated
-            as unknown instead of as outside any entity. Training takes about half as long again,
+            as unknown instead of as outside any entity. Training takes longer,
             and the dev set should be annotated in full. `nlp.update` still treats each example as
             complete. Default: `false`.
         features: The token features, which the span CRF of `treener_pcfg` uses too. See

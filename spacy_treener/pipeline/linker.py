@@ -27,7 +27,7 @@ from ..trees.attributes import get_attributes, set_attributes
 from ..trees.document import Document, char_nodes, gold_nodes
 from ..trees.groups import Group, spans_of
 from ..trees.nodes import Node
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from .component import Component
 
 _CANDIDATES = "treener_candidates"
@@ -248,8 +248,7 @@ class EntityLinker(Component):
             for form, text in dict.fromkeys(_variants(names)):
                 register.add(form, "", [text] if form in register.numbers else [form, text])
             linker = train_linker([], register, losses)
-        for line in losses.lines():
-            say(f"{self.name}: {line}")
+        say_losses(losses, f"{self.name}: ")
         self._model, self._labels, self._is_waiting = linker, sorted(linker.label_kinds), False
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -15,7 +15,7 @@ from ..models.rules.mined.patterns import Patterns
 from ..models.rules.written.cascade import Cascade
 from ..models.rules.written.loading import LEXICON_SUFFIXES, RULE_SUFFIXES, Loader
 from ..models.rules.written.values import json_records
-from ..util.progress import say
+from ..util.progress import say_losses
 
 
 def load_cascade(rules: Any, lexicons: Any) -> Cascade:
@@ -81,8 +81,7 @@ def _sources(given: Any, suffixes: Sequence[str]) -> Iterator[Any]:
         if not sources:
             raise TreenerError(f"{path} has no {' or '.join(suffixes)} file: give another folder.")
     yield from sources
-    for line in losses.lines():
-        say(f"  {line}")
+    say_losses(losses)
 
 
 def warn_of_missing_levels(name: str, kinds: Collection[str], doc: Doc, lexicon_key: str) -> None:

@@ -17,6 +17,7 @@ from ..trees.attributes import set_attributes
 from ..trees.document import Attributes
 from ..trees.groups import Group
 from ..trees.nodes import Node
+from ..util.arrays import offsets
 from .extensions import mark_trees
 from .tokenizer import NAME as PUNCTUATION_TOKENIZER
 
@@ -105,13 +106,13 @@ class Predictions(Sequence[Prediction]):
         kept = np.ones(len(self.scores), np.bool_)
         kept[:-1] = self.table[0, 1:] >= self.table[1, :-1]
         kept[self.firsts[self.firsts > 0] - 1] = True
-        firsts = np.append(0, np.cumsum(kept))[self.firsts]
+        firsts = offsets(kept)[self.firsts]
         return Predictions(self.table[:, kept], self.labels, self.scores[kept], firsts)
 
     def only(self, chosen: Sequence[bool]) -> "Predictions":
         """The spans of some of the Docs."""
         sizes, which = np.diff(self.firsts), np.array(chosen, np.bool_)
-        kept, firsts = np.repeat(which, sizes), np.append(0, np.cumsum(sizes[which]))
+        kept, firsts = np.repeat(which, sizes), offsets(sizes[which])
         return Predictions(self.table[:, kept], self.labels, self.scores[kept], firsts)
 
     def write(self, docs: Sequence[Doc], key: str, kind: Any = Group) -> list[Any]:

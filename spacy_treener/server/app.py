@@ -84,7 +84,7 @@ def application(service: Service, rules: Rules) -> ASGIApp:
         return {"status": "UP", "model_version": service.version(), "projects": projects}
 
     async def front(scope: Scope, receive: Receive, send: Send) -> None:
-        """A valid request to tag skips FastAPI's routing, which takes half as long as tagging."""
+        """A valid request to tag skips FastAPI's routing, which is slow beside tagging."""
         request = None
         if scope["method"] == "POST" and scope["path"] == f"{scope['root_path']}/tag":
             with suppress(ValidationError):

@@ -16,7 +16,7 @@ from spacy.training import Example
 from spacy.util import registry
 
 from ..trees.document import Document, is_predicted
-from ..trees.nodes import Node
+from ..trees.nodes import Node, trimmed
 from ..util.settings import require
 
 #: Set in `user_data` on a copy's predicted Doc, so that a held-out set can keep it with its source.
@@ -28,24 +28,10 @@ Rewrite = Callable[[str, Random], list[str]]
 
 _SPOKEN = "%‰&@#§"
 _WITHIN_WORDS = re.compile(r"(?<=\w)['’-](?=\w)|(?<=\d)[.,:/](?=\d)")
-_ALIKE = ["ceo", "ao", "nu", "hb", "li1It", "ft", "rt", "sa", "vy", "gq", "O0DQ", "CG", "EF", "BR8"]
-_ALIKE += [
-    "S5",
-    "Z2",
-    "38",
-    "56",
-    "17",
-    "49",
-    "HNM",
-    ".,",
-    ",;",
-    ":;",
-    "'’",
-    "-.",
-    "нп",
-    "шщ",
-    "ий",
-]
+#: Groups of characters that OCR confuses.
+_ALIKE = (
+    "ceo ao nu hb li1It ft rt sa vy gq O0DQ CG EF BR8 S5 Z2 38 56 17 49 HNM ., ,; :; '’ -. нп шщ ий"
+)
 _READ_AS_TWO = {"m": "rn", "d": "cl", "h": "li", "n": "ii", "u": "ii", "w": "vv"}
 
 
@@ -87,8 +73,7 @@ def create_ocr_augmenter(level: float = 1.0, rate: float = 0.15) -> Augmenter:
 
     Args:
         level: The share of the examples that get a copy, from 0 to 1.
-        rate: The share of the characters that are misread, from 0 to 1. The default did best of
-            0.02, 0.06 and 0.15 on the dev set of the Paris directories.
+        rate: The share of the characters that are misread, from 0 to 1.
 
     Returns:
         An augmenter for `[corpora.train.augmenter]`. It yields each example and then its copy.
@@ -121,7 +106,7 @@ def _scanned(rate: float, text: str, random: Random) -> list[str]:
 
 
 def _misread(char: str, letters: list[str], random: Random) -> str:
-    alike = [other for group in _ALIKE if char in group for other in group if other != char]
+    alike = [other for group in _ALIKE.split() if char in group for other in group if other != char]
     if not char.isalnum():
         # A lost mark leaves a space, or it would join two entities in one word.
         return random.choice([*alike, " "])
@@ -170,13 +155,8 @@ def _rewritten(document: Document, pieces: list[str]) -> Document:
     text, offsets = "".join(pieces), [0, *accumulate(map(len, pieces))]
 
     def moved(nodes: list[Node]) -> list[Node]:
-        kept: dict[Node, None] = {}
-        for node in nodes:
-            words = text[offsets[node.start] : offsets[node.end]]
-            start = offsets[node.end] - len(words.lstrip())
-            if words.strip():
-                kept[Node(start, start + len(words.strip()), node.label)] = None
-        return list(kept)
+        placed = (Node(offsets[start], offsets[end], label) for start, end, label, _ in nodes)
+        return list(dict.fromkeys(trimmed(placed, text)))
 
     groups = {key: moved(nodes) for key, nodes in document.groups.items()}
     return Document(text.rstrip(), moved(document.nodes), groups=groups)

@@ -12,7 +12,7 @@ from ..formats import from_doc
 from ..formats.markup import tei
 from ..trees.attributes import get_attributes, set_attributes
 from ..trees.document import gold_nodes, is_predicted
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from ..wording import counted
 from .examples import TAUGHT, Annotated, annotate, require_spans, take_groups, with_gold
 
@@ -119,8 +119,7 @@ class ExampleReader:
             found = kept - sum(map(len, gold))
             taught = f"{counted(train.taught, 'texts')} with {counted(found, 'nodes')}"
             say(f"{self.name}: {taught} from a teacher")
-        for line in losses.lines():
-            say(f"{self.name}:   {line}")
+        say_losses(losses, f"{self.name}:   ")
         held = self.annotated(dev, train.labels)
         if dev and not any(held.trees):
             say(f"{self.name}: the dev set has no entities, so it is not used")

@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 
 from ..formats.passages import passages, text_key
 from ..trees.document import Document, char_nodes, set_group, token_nodes
-from ..trees.nodes import Node
+from ..trees.nodes import Node, shifted
 from .augmenters import COPY
 from .examples import Annotated
 
@@ -85,4 +85,4 @@ def _slice(doc: Doc, start: int, end: int) -> Doc:
 
 def _within(nodes: Sequence[Node], start: int, end: int) -> list[Node]:
     inside = (node for node in nodes if start <= node.start and node.end <= end)
-    return [node._replace(start=node.start - start, end=node.end - start) for node in inside]
+    return shifted(inside, -start)

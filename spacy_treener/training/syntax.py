@@ -23,7 +23,7 @@ from ..models.syntax.treebank import Sentence, category, repaired, sentences
 from ..trees.document import char_nodes
 from ..trees.nodes import Node, preorder
 from ..trees.representations import get_representation
-from ..util.progress import say
+from ..util.progress import say, say_losses
 from ..wording import counted
 from .builder import CRF, BuilderEstimator
 from .examples import Annotated, by_doc, on_predicted_text, on_tokens
@@ -60,8 +60,7 @@ class JointEstimator(Estimator):
             )
         if not fold.update:
             say(f"{self.name}: {counted(len(trees), 'syntax trees')}")
-        for line in losses.lines():
-            say(f"{self.name}:   {line}")
+        say_losses(losses, f"{self.name}:   ")
         if start is not None and not trees:
             return Trained(JointModel(start.parser, tagger, builder), 0)
         dev = self.treebank(extractor, fold.dev, Losses(), training=False) if fold.dev else None

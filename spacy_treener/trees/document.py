@@ -139,3 +139,9 @@ def set_group(doc: Doc, key: str, nodes: Sequence[Node]) -> None:
     if any(node.score is not None for node in nodes):
         group.attrs["scores"] = [node.score for node in nodes]
     doc.spans[key] = group
+
+
+def file_and_line(document: Document) -> tuple[str, int | None]:
+    """The two parts of a document's `place`, which may lack the line."""
+    file, colon, line = document.place.rpartition(":")
+    return (file, int(line)) if colon and line.isdecimal() else (document.place, None)

@@ -11,7 +11,7 @@ from spacy.tokens import Doc, Span, SpanGroup
 _FEW = 200
 _MOST_INDEXES = 4
 #: A span as spaCy serialises it: three ids, two token numbers and two character offsets.
-_STORED = struct.Struct(">QQQllll")
+STORED_SPAN = struct.Struct(">QQQllll")
 #: The key in a group's `attrs` for the attributes of its spans; see `attributes`.
 ATTRIBUTES = "treener_attributes"
 
@@ -76,9 +76,11 @@ def spans_of(group: SpanGroup) -> list[Span]:
         return list(group)
     except IndexError:  # After a merge, spaCy cannot read those that now end past the last token.
         state = srsly.msgpack_loads(group.to_bytes())
-        rows = map(_STORED.unpack, state["spans"])
+        rows = map(STORED_SPAN.unpack, state["spans"])
         moved = ((*row[:3], *tokens_of(group.doc, *row[3:]), *row[5:]) for row in rows)
-        group.from_bytes(srsly.msgpack_dumps({**state, "spans": [_STORED.pack(*m) for m in moved]}))
+        group.from_bytes(
+            srsly.msgpack_dumps({**state, "spans": [STORED_SPAN.pack(*m) for m in moved]})
+        )
         return list(group)
 
 

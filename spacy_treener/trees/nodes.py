@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, groupby
 from typing import NamedTuple, TypeVar
 
@@ -40,6 +40,47 @@ def preorder(nodes: Iterable[Node], order: Mapping[str, int] | None = None) -> l
     """Sort parents before children. Equal bounds follow `order` if given, else stay as listed."""
     ranks = order or {}
     return sorted(nodes, key=lambda node: (node.start, -node.end, ranks.get(node.label, 0)))
+
+
+def shifted(nodes: Iterable[Node], by: int) -> list[Node]:
+    """The same nodes, `by` characters or tokens later."""
+    return [Node(start + by, end + by, label, score) for start, end, label, score in nodes]
+
+
+def trimmed(nodes: Iterable[Node], text: str) -> list[Node]:
+    """The nodes without the white space at their edges. One that holds nothing else is left out."""
+    kept = []
+    for start, end, label, score in nodes:
+        words = text[start:end]
+        start, end = (
+            start + len(words) - len(words.lstrip()),
+            end - len(words) + len(words.rstrip()),
+        )
+        if start < end and not words.isspace():
+            kept.append(Node(start, end, label, score))
+    return kept
+
+
+def crosses(one: Node, other: Node) -> bool:
+    """Whether two nodes overlap, and neither holds the other."""
+    first, second = sorted((one[:2], other[:2]))
+    return first[0] < second[0] < first[1] < second[1]
+
+
+def walk(text: str, nodes: Iterable[Node]) -> Iterator[tuple[str, str | Node]]:
+    """("open", node), ("text", words) and ("close", node) for a tree, in reading order."""
+    at = 0
+    unclosed: list[Node] = []
+    for node in [*nodes, None]:
+        while unclosed and (node is None or unclosed[-1].end <= node.start):
+            yield "text", text[at : unclosed[-1].end]
+            at = unclosed[-1].end
+            yield "close", unclosed.pop()
+        yield "text", text[at : node.start if node else None]
+        if node:
+            at = node.start
+            unclosed.append(node)
+            yield "open", node
 
 
 def nest(

@@ -1,6 +1,16 @@
-"""Consecutive ranges of a flat array, without a loop over them."""
+"""Flat arrays and their consecutive ranges, without a loop in Python."""
+
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
 
 import numpy as np
+
+
+def each(
+    function: Callable[[Any], int], items: Collection[Any], kind: type = np.bool_
+) -> np.ndarray:
+    """The function's value for each item."""
+    return np.fromiter(map(function, items), kind, len(items))
 
 
 def offsets(sizes: np.ndarray) -> np.ndarray:
@@ -23,3 +33,12 @@ def owners_of(bounds: np.ndarray) -> np.ndarray:
 def ranks(groups: np.ndarray) -> np.ndarray:
     """Each value's place among the equal ones: [4, 4, 7] gives [0, 1, 0]. They must ascend."""
     return np.arange(len(groups)) - np.searchsorted(groups, groups)
+
+
+def blocks(bounds: np.ndarray, size: int) -> Iterator[tuple[int, int]]:
+    """Runs of ranges, each about `size` long: the index of the first, and of the next run's."""
+    first = 0
+    while first < len(bounds) - 1:
+        last = min(int(np.searchsorted(bounds, bounds[first] + size)), len(bounds) - 1)
+        yield first, last
+        first = last

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
+from ..errors import Losses
+
 logger = logging.getLogger("spacy_treener")
 
 
@@ -14,6 +16,12 @@ def say(message: str) -> None:
     if logger.level <= logging.INFO:
         with suppress(OSError):  # A closed pipe or a full log must not end the work.
             print(message, file=sys.stderr, flush=True)
+
+
+def say_losses(losses: Losses, prefix: str = "  ") -> None:
+    """Tell the user each kind of loss on a line of its own."""
+    for line in losses.lines():
+        say(prefix + line)
 
 
 def progress(items: Iterable[Any] | None, title: str, **options: Any) -> Any:

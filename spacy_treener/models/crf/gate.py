@@ -13,6 +13,7 @@ import numpy as np
 
 from ...kernels.linear.index import Index
 from ...kernels.linear.weights import Weights
+from ...util.arrays import offsets
 from ...util.maths import log_odds, logistic_loss
 from ...util.storage import State
 from ..features import document
@@ -90,7 +91,7 @@ class Gate:
         distinct, counts = np.unique(keys[keys > 0], return_counts=True)
         known = distinct[counts > 1]
         rows = Index(known).find(keys)
-        firsts = np.append(0, np.cumsum((rows >= 0).sum(axis=1)))
+        firsts = offsets((rows >= 0).sum(axis=1))
         features = csr_matrix((np.ones(firsts[-1]), rows[rows >= 0], firsts))
         with threadpool_limits(1):  # With threads, the order of the sums would vary between runs.
             start, options = np.zeros(len(known) * len(_OFFSETS)), {"maxiter": _ITERATIONS}

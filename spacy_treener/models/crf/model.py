@@ -8,6 +8,7 @@ import numpy as np
 from ...kernels.forest import Forest, best_items
 from ...kernels.linear.weights import Weights
 from ...trees.representations import Symbol
+from ...util.arrays import offsets
 from ...util.storage import State, checked
 from ..features.extractor import Extractor
 from ..features.tokens import Tokens
@@ -52,7 +53,7 @@ class Crf:
         cuts = np.flatnonzero(is_edge | np.diff(live, prepend=False, append=False))
         runs, is_live = np.stack([cuts[:-1], cuts[1:]], axis=1), live[cuts[:-1]]
         tagged, positions = runs[is_live], np.flatnonzero(live)
-        bounds = np.append(0, np.cumsum(tagged[:, 1] - tagged[:, 0]))
+        bounds = offsets(tagged[:, 1] - tagged[:, 0])
         around = is_edge[tagged] * len(self.tags)  # Tag 0 is outside.
         scores = partial(extractor.scores, tokens, self.weights, positions)
         forest = trellis(self.chain, scores, bounds, beam, around=around)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...trees.representations import NODE
+from ...util.arrays import offsets
 from ...util.storage import State
 from ..features.extractor import Extractor
 from ..features.templates import template_name
@@ -27,8 +28,8 @@ def summarise(crf: Crf, extractor: Extractor, tokens: Tokens) -> State:
         at += keys.size
     example = example[:-1]  # A resumed model has features that these tokens lack: they stay -1.
 
-    offsets = np.append(0, np.cumsum(weights.lengths, dtype=np.int64))
-    matrix = csr_matrix((weights.values, weights.columns, offsets), (len(example), crf.chain.width))
+    firsts = offsets(weights.lengths)
+    matrix = csr_matrix((weights.values, weights.columns, firsts), (len(example), crf.chain.width))
     segments = [crf.tags.segments[segment] for segment in crf.tags.segment]
     labels = np.array([segment.label if segment.kind == NODE else "" for segment in segments])
     strongest = {}

@@ -30,10 +30,6 @@ class TagSet:
     def __len__(self) -> int:
         return len(self.tags)
 
-    def name(self, tag: int) -> str:
-        position, segment = self.tags[tag]
-        return f"{position}-{self.segments[segment]}" if tag else "O"
-
     @cached_property
     def numbers(self) -> dict[Symbol, int]:
         return {segment: number for number, segment in enumerate(self.segments)}

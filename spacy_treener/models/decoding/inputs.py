@@ -8,6 +8,7 @@ import numpy as np
 
 from ...kernels.spans import Spans, covering
 from ...trees.nodes import Node, nest
+from ...util.arrays import offsets
 from ..crf.tagger import Tagged
 from ..features.tokens import Tokens
 from .settings import Decoding
@@ -125,5 +126,5 @@ def scored_spans(nodes: Iterable[Node], numbers: Mapping[str, int]) -> Spans:
 
 def touching(marks: np.ndarray, spans: Spans | Sequence[np.ndarray]) -> np.ndarray:
     """Which spans cover a marked token."""
-    before = np.append(0, np.cumsum(marks))
+    before = offsets(marks)
     return before[spans[1]] > before[spans[0]]

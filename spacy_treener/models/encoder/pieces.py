@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...kernels.spans import Spans, covering
+from ...util.arrays import offsets
 from ..features.tokens import Tokens
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ class Pieces(NamedTuple):
             return self
         start, end = self.start[words], self.end[words]
         is_kept = covering(Spans(start, end, start, start), len(self.ids)) > 0
-        before = np.append(0, np.cumsum(is_kept))
+        before = offsets(is_kept)
         return Pieces(self.ids[is_kept], before[start], before[end])
 
     def in_windows(self, size: int, margin: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...util.arrays import each
 from .spelling import LINE, PARAGRAPH
 from .tokens import GLUED, Tokens
 from .words import WORD_ATTRIBUTES, hash_words
@@ -28,9 +29,8 @@ def common_words(tokens: Tokens) -> np.ndarray:
 
 def caseless(tokens: Tokens, layout: np.ndarray, common: np.ndarray) -> np.ndarray:
     """Mark the tokens of lines whose case is uninformative. `common` is from `common_words`."""
-    size = len(tokens.words)
     lower, upper, title, capital = (
-        np.fromiter(map(test, tokens.words), np.bool_, size)[tokens.types]
+        each(test, tokens.words)[tokens.types]
         for test in (str.islower, str.isupper, str.istitle, lambda word: word != word.lower())
     )
     is_edge = np.zeros(len(tokens) + 1, np.bool_)

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from spacy.tokens import Doc
 
-from ...trees.nodes import Node
+from ...trees.nodes import Node, shifted
 from .extractor import Extractor
 from .supervision import Supervision
 from .tokens import Tokens
@@ -76,11 +76,7 @@ class Dataset:
         count = max(len(gold), int(np.searchsorted(self.tokens.doc_bounds, _MOST_COPIED)))
         tokens = extractor.read(texts.docs[:count], gold, without_case=True)
         nodes, doubts = (
-            [
-                Node(n.start + self.size, n.end + self.size, *n[2:])
-                for n in some
-                if n.start < len(tokens)
-            ]
+            shifted((n for n in some if n.start < len(tokens)), self.size)
             for some in (self.nodes, own.doubts)
         )
         share = min(max(_COPY_SHARE, _SMALL / max(len(tokens), 1)), 1)

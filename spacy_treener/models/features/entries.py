@@ -7,8 +7,9 @@ for that Doc, by EM. The constants are log odds, chosen on the directories' dev 
 
 import numpy as np
 
+from ...util.arrays import each
 from ...util.maths import log_odds, sigmoid
-from .fields import FieldModel, each, forward
+from .fields import FieldModel, forward
 from .lines import BLANK, NOTHING, PAGE, Lines
 from .tokens import GLUED, Tokens
 

@@ -6,7 +6,7 @@ are smoothed as by Witten and Bell (1991).
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +15,7 @@ import numpy as np
 
 from ...kernels.jit import kernel
 from ...trees.nodes import Node, components
+from ...util.arrays import each
 from ...util.storage import State, checked
 from .words import WORD_ATTRIBUTES, hash_words
 
@@ -127,10 +128,6 @@ class FieldModel:
         """Each word's class, and [words, states] its likelihoods."""
         stems, shapes = _hashes(words)
         return _numbers(self.shapes, shapes), self._likelihoods[_numbers(self.stems, stems)]
-
-
-def each(test: Callable[[str], int], words: Sequence[str], kind: type = np.bool_) -> np.ndarray:
-    return np.fromiter(map(test, words), kind, len(words))
 
 
 def _hashes(words: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:

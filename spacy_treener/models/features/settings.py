@@ -39,8 +39,7 @@ class FeatureSettings:
             set them.
         caseless: Whether to learn a second set of weights for text whose case is uninformative,
             such as a line in capitals or a paragraph in lower case. They are learned from a
-            lower-case copy of the training text, which makes training about a third longer and the
-            model larger.
+            lower-case copy of the training text, which makes training longer and the model larger.
         span_groups: The span groups whose spans are features, under each prefix of a dotted label.
             `"ents"` means `doc.ents`. A group that is empty throughout training is ignored.
         ignore_labels: The labels, or prefixes of labels, to leave out of those span groups.

@@ -14,6 +14,7 @@ from itertools import groupby
 import numpy as np
 from spacy.tokens import Doc
 
+from ...util.arrays import each, offsets
 from ...util.scripts import HANGUL, UNSPACED
 from .tokens import GLUED, SPACE, WIDE, HostTokens, Tokens
 
@@ -93,7 +94,7 @@ def read_words(docs: Sequence[Doc] | HostTokens, joins: int) -> tuple[Tokens, np
 
     last, is_hyphenated = first.copy(), np.zeros(len(kept), np.bool_)
     is_kept = _join(words, types, kinds, after, last, is_hyphenated, joins)
-    bounds = np.append(0, np.cumsum(is_kept))[bounds]
+    bounds = offsets(is_kept)[bounds]
     tokens = host.grouped(bounds, first[is_kept], last[is_kept], words, types[is_kept])
     layout = _layout(after[is_kept])
     tokens.gaps = _gaps(tokens, layout)
@@ -109,8 +110,8 @@ def _cut(host: HostTokens) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarra
     kind, and its white space counts, which include the space after its token.
     """
     words, size = list(host.words), len(host.words)
-    is_plain = np.fromiter(map(str.isalnum, words), np.bool_, size)
-    others = np.flatnonzero(is_plain & ~np.fromiter(map(str.isascii, words), np.bool_, size))
+    is_plain = each(str.isalnum, words)
+    others = np.flatnonzero(is_plain & ~each(str.isascii, words))
     accented = [words[at] for at in others.tolist()]
     if _FOLDABLE(joined := " ".join(accented)) or not unicodedata.is_normalized("NFKC", joined):
         is_plain[others] = list(map(partial(unicodedata.is_normalized, "NFKC"), accented))

@@ -12,6 +12,7 @@ from spacy.tokens import Doc
 from ...kernels.linear.numbering import numbered
 from ...trees.document import token_nodes
 from ...trees.nodes import Node, nest
+from ...util.arrays import blocks, each, offsets
 from .words import WORD_ATTRIBUTES, hash_words
 
 _COLUMNS = [ORTH, SPACY, IDX, LENGTH]
@@ -36,7 +37,7 @@ class HostTokens(NamedTuple):
     @classmethod
     def of(cls, docs: Sequence[Doc]) -> "HostTokens":
         table = np.concatenate([doc.to_array(_COLUMNS) for doc in docs])
-        bounds = np.append(0, np.cumsum(np.fromiter(map(len, docs), np.int64, len(docs))))
+        bounds = offsets(each(len, docs, np.int64))
         types, firsts = numbered(table[:, 0])
         stores = np.fromiter((doc.vocab.strings for doc in docs), object, len(docs))
         stores = stores[np.searchsorted(bounds, firsts, "right") - 1]
@@ -93,7 +94,7 @@ class Tokens:
     def of(cls, docs: Sequence[Doc], *, as_written: bool = False) -> "Tokens":
         """One word for each of the Docs' tokens that is not white space."""
         host = HostTokens.of(docs)
-        blank = np.fromiter(map(str.isspace, host.words), np.bool_, len(host.words))[host.types]
+        blank = each(str.isspace, host.words)[host.types]
         at = np.flatnonzero(~blank)
         tokens = host.grouped(np.searchsorted(at, host.bounds), at, at, host.words, host.types[at])
         tokens.gaps[np.append(blank, False)[at + 1]] = WIDE
@@ -101,7 +102,7 @@ class Tokens:
         is_last[host.bounds] = True
         tokens.gaps[is_last[at + 1]] = SPACE
         if not as_written:
-            is_hyphen = np.fromiter(map(_HYPHENS.__contains__, host.words), np.bool_)
+            is_hyphen = each(_HYPHENS.__contains__, host.words)
             tokens.mend_broken_words(is_hyphen[tokens.types])
         return tokens
 
@@ -189,8 +190,4 @@ def fold_cuts(bounds: np.ndarray, folds: int, fewest_texts: int) -> np.ndarray:
 
 def in_blocks(cuts: np.ndarray) -> Iterator[np.ndarray]:
     """Runs of consecutive cuts, each run about a block long and starting where the last ended."""
-    first = 0
-    while first < len(cuts) - 1:
-        last = min(int(np.searchsorted(cuts, cuts[first] + _BLOCK)), len(cuts) - 1)
-        yield cuts[first : last + 1]
-        first = last
+    return (cuts[first : last + 1] for first, last in blocks(cuts, _BLOCK))

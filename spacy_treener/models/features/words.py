@@ -14,6 +14,7 @@ import numpy as np
 from ...kernels.jit import inline, kernel
 from ...kernels.linear.hashing import mix
 from ...kernels.pointers import pointers
+from ...util.arrays import each
 
 TEXT, LOWER, FOLDED, CLASS = range(4)
 WHOLE, PREFIX, SUFFIX, TRIGRAM, RUNS, ANY, ALL = range(7)
@@ -62,7 +63,7 @@ def hash_words(words: Sequence[str], attributes: np.ndarray) -> np.ndarray:
         views = list(map(ord, _views(chr(code))))
         _VIEWS[code, 1:] = views[1:]
         _VIEWS[code, TEXT] = code
-    ends = np.cumsum(np.fromiter(map(len, words), np.int64, len(words)))
+    ends = np.cumsum(each(len, words, np.int64))
     hashes = np.zeros((len(words), len(attributes)), np.uint32)
     _hash_words(_VIEWS.take(codes, axis=0), ends, attributes, hashes)
     return hashes

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...kernels.jit import kernel
-from ...util.arrays import offsets, owners_of, ranges
+from ...util.arrays import each, offsets, owners_of, ranges
 
 #: The kinds of character. Those from LETTER on make words, and each SIGN is a word by itself.
 SPACE, MARK, ACCENT, LETTER, DIGIT, SIGN = range(1, 7)
@@ -59,7 +59,7 @@ class Strings:
 
     def __init__(self, texts: Sequence[str]) -> None:
         texts = list(map(partial(unicodedata.normalize, "NFKD"), texts))
-        self.bounds = offsets(np.fromiter(map(len, texts), np.int64, len(texts)))
+        self.bounds = offsets(each(len, texts, np.int64))
         self.codes = np.frombuffer(bytearray("".join(texts), "utf-32-le", "surrogatepass"), "u4")
         for code in np.unique(self.codes[_CHARACTERS[self.codes] == 0]).tolist():
             _CHARACTERS[code] = _described(chr(code))

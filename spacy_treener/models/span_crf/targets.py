@@ -15,6 +15,7 @@ import numpy as np
 
 from ...kernels.forest import posteriors
 from ...kernels.spans import Spans, covering
+from ...util.arrays import offsets
 from ...util.maths import log_sigmoid, sigmoid
 from ..features.supervision import APART, IN_FLAT_MARK, IN_TREE
 from .model import Layout, Scored
@@ -71,9 +72,9 @@ def places_of(candidates: Spans, is_marked: np.ndarray) -> np.ndarray:
     """The kind of place in which each candidate lies."""
     marks = candidates.take(is_marked)
     depth = covering(marks, int(candidates.end.max(initial=0)))
-    in_marks, in_trees = (np.append(0, np.cumsum(depth > level)) for level in (0, 1))
+    in_marks, in_trees = (offsets(depth > level) for level in (0, 1))
     is_flat = in_trees[marks.end] == in_trees[marks.start]
-    in_flat = np.append(0, np.cumsum(covering(marks.take(is_flat), len(depth))))
+    in_flat = offsets(covering(marks.take(is_flat), len(depth)))
     start, end = candidates.start, candidates.end
     is_inside_flat = in_flat[end] - in_flat[start] == end - start
     touching = np.where(is_inside_flat, IN_FLAT_MARK, IN_TREE)

@@ -8,7 +8,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ...kernels.spans import Spans, covering
-from ...trees.nodes import Node, nest, preorder
+from ...trees.nodes import Node, nest, preorder, shifted
 from ...util.maths import set_f_score
 from ...util.storage import State
 from ..crf.tagger import Tagger
@@ -72,10 +72,6 @@ class JointModel:
             Tagger.from_state(state["tagger"]),
             Builder.from_state(state["builder"]),
         )
-
-
-def shifted(nodes: Sequence[Node], by: int) -> list[Node]:
-    return [Node(start + by, end + by, label, score) for start, end, label, score in nodes]
 
 
 def _cuts(tokens: Tokens, sentence_starts: Sequence[np.ndarray], entities: Spans) -> np.ndarray:

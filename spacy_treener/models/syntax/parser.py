@@ -11,7 +11,7 @@ from ...kernels.forest import best_items, posteriors
 from ...kernels.linear.weights import Weights
 from ...kernels.spans import Spans
 from ...trees.nodes import Node, preorder
-from ...util.arrays import offsets, owners_of, ranges
+from ...util.arrays import blocks, offsets, owners_of, ranges
 from ...util.storage import State, checked
 from ..features.extractor import Extractor
 from ..features.phrases import phrase_keys
@@ -99,7 +99,7 @@ class Parser:
 
     def parse(self, extractor: Extractor, tokens: Tokens) -> Iterator[Parse | None]:
         """A parse for each text of `tokens`, which is a sentence; None if it has none."""
-        for first, last in sentence_blocks(tokens.bounds, _BLOCK):
+        for first, last in blocks(tokens.bounds, _BLOCK):
             block, origin = tokens.texts(first, last), int(tokens.bounds[first])
             for number, found in enumerate(self._parse(extractor, block, origin, BEAMS[0])):
                 if found is None:
@@ -197,15 +197,6 @@ def _pooled(keys: np.ndarray, chances: np.ndarray) -> np.ndarray:
     group = np.unique(keys.ravel(), return_inverse=True)[1]
     sums = np.bincount(group, np.broadcast_to(chances, keys.shape).ravel())
     return np.minimum(sums[group], 1.0).reshape(keys.shape)
-
-
-def sentence_blocks(bounds: np.ndarray, size: int) -> Iterator[tuple[int, int]]:
-    """Runs of about `size` words: the numbers of the first sentence and of the next run's."""
-    first = 0
-    while first < len(bounds) - 1:
-        last = min(int(np.searchsorted(bounds, bounds[first] + size)), len(bounds) - 1)
-        yield first, last
-        first = last
 
 
 def as_sentences(tokens: Tokens, start: np.ndarray, end: np.ndarray) -> Tokens:

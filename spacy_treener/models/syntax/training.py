@@ -9,6 +9,7 @@ from ...kernels.linear.learner import DenseLearner, Learner, dropped
 from ...kernels.linear.schedule import Schedule, Trained, run
 from ...kernels.linear.weights import Weights
 from ...kernels.spans import Spans
+from ...util.arrays import blocks
 from ...util.progress import say
 from ..classifier.logistic import Cases, fit_logistic
 from ..features.extractor import Extractor
@@ -24,7 +25,6 @@ from .parser import (
     as_sentences,
     candidate_tags,
     scores_of,
-    sentence_blocks,
 )
 from .spans import Labels, all_spans, gold_spans, length_priors
 from .tagging import Guesses, fit_tags, guess, token_keys, with_guesses
@@ -83,12 +83,12 @@ def train_parser(
     random = np.random.default_rng([seed, 3])
     priors = _priors(grammar, derivations, start)
     trainee = _Trainee(grammar, tagger, priors, extractor, tokens, schedule, random, start)
-    for first, last in sentence_blocks(tokens.bounds, _STEP):
+    for first, last in blocks(tokens.bounds, _STEP):
         words = slice(*tokens.bounds[[first, last]])
         trainee.gold[first] = gold_of(
             grammar, derivations[first:last], guesses.take(words), tags[words]
         )
-    batches = [np.array(block) for block in sentence_blocks(tokens.bounds, _STEP)]
+    batches = [np.array(block) for block in blocks(tokens.bounds, _STEP)]
     return run(title, trainee, batches, schedule, random, dev_score)
 
 

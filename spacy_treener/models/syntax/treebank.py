@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...errors import Losses
-from ...trees.nodes import Node, preorder
+from ...trees.nodes import Node, crosses, preorder
 
 #: A word's tag in a tree that has no parts of speech.
 NO_TAG = ""
@@ -57,11 +57,6 @@ def sentences(
 def _starting_in(nodes: Sequence[Node], start: int, end: int) -> list[Node]:
     first, last = (bisect_left(nodes, at, key=lambda node: node.start) for at in (start, end))
     return list(nodes[first:last])
-
-
-def crosses(one: Node, other: Node) -> bool:
-    first, second = sorted((one[:2], other[:2]))
-    return first[0] < second[0] < first[1] < second[1]
 
 
 def repaired(sentence: Sentence, losses: Losses, place: str = "") -> Sentence:

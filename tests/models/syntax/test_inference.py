@@ -18,8 +18,7 @@ from spacy_treener.models.syntax.pruning import Beam, first_pass, plausible
 from spacy_treener.models.syntax.spans import ROLES, Labels, all_spans, length_priors
 from spacy_treener.models.syntax.tagging import Guesses
 from spacy_treener.models.syntax.training import gold_of
-from spacy_treener.models.syntax.treebank import crosses
-from spacy_treener.trees.nodes import Node
+from spacy_treener.trees.nodes import Node, crosses
 
 EVERYTHING = Beam(0, -1, -1, 1000, 1000)
 

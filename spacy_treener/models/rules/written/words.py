@@ -11,7 +11,7 @@ from spacy.schemas import validate_token_pattern
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from ....errors import TreenerError
+from ....errors import TreenerError, cause_of
 from ...features.tokens import Tokens
 from .automaton import BadRule
 
@@ -31,7 +31,7 @@ def check_word_test(test: str, vocab: Vocab) -> None:
         if "_" not in element:  # An extension may be registered later.
             matcher(Doc(vocab, words=["a"]), allow_missing=True)
     except Exception as error:  # pydantic, re and Cython each have their own.
-        cause = " ".join(str(error).split())[:160].rstrip(".")
+        cause = cause_of(error, 160)
         raise BadRule(f"{test[:80]} is not a Matcher token pattern ({cause}): mend it") from error
 
 
@@ -61,7 +61,7 @@ class WordTests:
             if len(doc):
                 marks[[start for _, start, _ in self._matchers[test](doc)]] = True
         except (ValueError, TypeError, AttributeError, KeyError) as error:
-            cause = " ".join(str(error).split())[:200].rstrip(".")
+            cause = cause_of(error)
             raise TreenerError(
                 f"{self._places[test]}: {test[:80]} cannot be tested on this Doc ({cause}): "
                 "set that attribute earlier in the pipeline, or change the rule."
