@@ -44,6 +44,7 @@ def test_it_runs_on_the_demo(name, cache, tmp_path):
 
 def test_the_docs_show_the_stored_results():
     assert list(pages.outdated()) == [], "Run `python -m benchmarks --docs`."
+    assert [own for own in pages.pages() if pages.NOT_MEASURED in own.read_text("utf-8")] == []
 
 
 def test_each_result_file_has_its_benchmark_and_says_where_it_is_from():
@@ -71,12 +72,19 @@ def test_a_run_rewrites_the_page_and_an_edit_is_noticed(page):
     table = "<!-- benchmark: pruning -->\nby hand\n<!-- end -->\n"
     page.write_text(f"{table}F is <!-- figure: pruning/a/f .2f -->1<!-- end -->.")
     main(["pruning", "--only", "a"])
-    assert "by hand" in page.read_text() and "-->61.25<!--" in page.read_text()
+    assert "by hand" not in page.read_text() and "-->61.25<!--" in page.read_text()
     main(["pruning", "--only", "b"])
-    assert "by hand" not in page.read_text() and page.read_text().count("| +0.25 |") == 2
+    assert page.read_text().count("| +0.25 |") == 2
     assert list(pages.outdated()) == []
     page.write_text(page.read_text().replace("+0.25", "+0.35", 1))
     assert list(pages.outdated()) == [page]
+
+
+@pytest.mark.parametrize("marker", ["benchmark: pruning", "figure: pruning/a/f"])
+def test_a_figure_without_a_stored_result_does_not_stay(page, marker):
+    page.write_text(f"F is <!-- {marker} -->99.9<!-- end -->.")
+    assert list(pages.outdated(rewrite=True)) == [page]
+    assert page.read_text() == f"F is <!-- {marker} -->{pages.NOT_MEASURED}<!-- end -->."
 
 
 @pytest.mark.parametrize("form, shown", [("", "61.2"), (" .2f", "61.25")])

@@ -16,7 +16,7 @@ from .tables import figure
 from .timing import ROOT
 
 _MARKED = re.compile(r"(<!-- (benchmark|figure): (.+?) -->)(.*?)(<!-- end -->)", re.S)
-_CREDIT = "From `python -m benchmarks"
+NOT_MEASURED = "(no stored result)"
 
 
 def pages() -> list[Path]:
@@ -42,7 +42,8 @@ def _credit(benchmark: Benchmark) -> str:
     records = benchmark.records().values()
     commits = dict.fromkeys(record["commit"] for record in records)
     machines = dict.fromkeys("{cpu}, {cores} cores".format(**own["machine"]) for own in records)
-    return f"{_CREDIT} {benchmark.name}`, at {' and '.join(commits)} ({'; '.join(machines)})."
+    command = f"python -m benchmarks {benchmark.name}"
+    return f"From `{command}`, at {' and '.join(commits)} ({'; '.join(machines)})."
 
 
 class _Page:
@@ -56,30 +57,29 @@ class _Page:
         try:
             if "<!--" in old:
                 raise LookupError("it has no end")
-            new = self._figure(name) if kind == "figure" else self._block(name, old)
+            new = self._figure(name) if kind == "figure" else self._block(name)
         except (LookupError, AttributeError) as error:
             raise TreenerError(f"{self.path}: cannot fill {opening}: {error}") from error
-        return opening + (old if new is None else new) + closing
+        return opening + new + closing
 
-    def _figure(self, marker: str) -> str | None:
+    def _figure(self, marker: str) -> str:
         path, form = re.split(r"(?: (?=[^/]*$)|$)", marker, maxsplit=1)  # A case may hold spaces.
         name, case, *keys = path.split("/")
         if case not in (benchmark := Benchmark(name)).cases:
             raise LookupError(f"{name} has no case {case}")
         value: Any = benchmark.results().get(case)
         if value is None:
-            return None
+            return NOT_MEASURED
         for key in keys:
             value = value[int(key) if isinstance(value, list) else key]
         return figure(median(value) if isinstance(value, list) else value, form or ",.1f")
 
-    def _block(self, marker: str, old: str) -> str | None:
+    def _block(self, marker: str) -> str:
         name, _, part = marker.partition(".")
         benchmark = Benchmark(name)
         function, results = getattr(benchmark.module, part or "report"), benchmark.results()
-        is_by_hand = old.strip() and _CREDIT not in old and not old.strip().startswith("![")
-        if not results or (is_by_hand and len(results) < len(benchmark.cases)):
-            return None
+        if not results:
+            return NOT_MEASURED
         if part not in benchmark.functions("plot"):
             return f"\n\n{function(results)}\n\n{_credit(benchmark)}\n\n"
         file = ROOT / "docs" / f"{name}{part.removeprefix('plot')}.svg"
