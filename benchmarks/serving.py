@@ -124,13 +124,13 @@ def measure(bench: Bench, case: str) -> dict:
         def turn(name: str) -> float:
             started = time.perf_counter()
             waits[name] += _load(servers[name][0], islice(cycle(sentences), size))
-            return (time.perf_counter() - started) / size
+            return time.perf_counter() - started
 
         alone = {
             name: median(_load(port, islice(cycle(sentences), size), 1))
             for name, (port, _) in servers.items()
         }
-        seconds = bench.alternate({name: partial(turn, name) for name in runs}, seconds=0)
+        seconds = bench.alternate({name: partial(turn, name) for name in runs})
         (port, pid), new, megabytes = servers["serve"], _with_new_words(sentences), []
         for _ in range(bench.size(10, 2)):
             _load(port, islice(new, bench.size(10_000, 16)))
@@ -138,7 +138,7 @@ def measure(bench: Bench, case: str) -> dict:
     best = list(map(min, seconds["def"], seconds["async"]))
     figures = {
         name: {
-            "requests": 1 / median(seconds[name]),
+            "requests": size / median(seconds[name]),
             "milliseconds": (1000 * np.percentile(waits[name], [50, 95, 99])).tolist(),
             "alone": 1000 * alone[name],
         }
